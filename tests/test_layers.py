@@ -1,0 +1,36 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+LAYERS = ["core", "depths", "similarity", "metrics", "cluster", "search", "app"]
+PACKAGE = Path(__file__).parent.parent / "depthnb"
+
+
+def imported_layers(path):
+    package = ["depthnb", *path.relative_to(PACKAGE).parts[:-1]]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            base = package[: len(package) - node.level + 1] if node.level else []
+            modules = [[*base, *(node.module.split(".") if node.module else []), a.name] for a in node.names]
+        elif isinstance(node, ast.Import):
+            modules = [alias.name.split(".") for alias in node.names]
+        else:
+            continue
+        yield from (m[1] for m in modules if m[0] == "depthnb" and len(m) > 1 and m[1] in LAYERS)
+
+
+def test_imports_point_only_down():
+    pairs = {
+        (layer, used, path.name)
+        for layer in LAYERS
+        for path in (PACKAGE / layer).rglob("*.py")
+        for used in imported_layers(path)
+    }
+    assert any(layer != used for layer, used, _ in pairs)
+    assert not [pair for pair in pairs if LAYERS.index(pair[1]) > LAYERS.index(pair[0])]
+
+
+def test_importing_loads_neither_matplotlib_nor_distributed():
+    code = "import sys, depthnb; depthnb.DLCC; print({'matplotlib', 'distributed'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
