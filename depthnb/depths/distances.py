@@ -40,11 +40,13 @@ def _fill_squares(rows: FloatArray, by_column: FloatArray, out: FloatArray) -> N
                 for k in range(len(squares)):
                     squares[k] += (value - others[k]) * (value - others[k])
 
-# %% ../../nbs/depths/distances.ipynb #5929f1ee
+# %% ../../nbs/depths/distances.ipynb #8de8293a
 def squared_distances(rows: FloatArray, others: FloatArray) -> FloatArray:
     "The squared Euclidean distance from each of `rows` to each of `others`."
     out = np.zeros((len(rows), len(others)))
-    _fill_squares(np.require(rows, requirements=["C", "W"]), others.T.copy(), out)
+    _fill_squares(
+        np.require(rows, requirements=["C", "W"]), np.require(others.T, requirements=["C", "W"]), out
+    )
     return out
 
 # %% ../../nbs/depths/distances.ipynb #d811e834
