@@ -194,7 +194,7 @@ def text_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
         cells[doubtful] = body.verbatim(doubtful).iloc[1:]
     return Grid(layout.header, cells, lambda columns: body.verbatim(columns).iloc[1:], customary, evidence)
 
-# %% ../../nbs/app/grids.ipynb #65dac434
+# %% ../../nbs/app/grids.ipynb #e8a132ef
 def _cell_value(cell: Any) -> Any:
     value = cell.value
     if value is None or isinstance(value, bool):
@@ -230,14 +230,17 @@ def _workbook_rows(data: bytes, dialect: Dialect, notes: list[str]) -> list[list
             raise ValueError(
                 f"There is no sheet {dialect.sheet!r}, only {first_few(workbook.sheetnames, 20)}."
             )
+    title, rows = "", list[list[Any]]()
     for sheet in sheets:
-        if rows := _sheet_rows(sheet, dialect.limit):
-            if len(sheets) > 1:
-                notes.append(
-                    f"Read the sheet {sheet.title!r}, one of {len(sheets)}; --sheet chooses another."
-                )
-            return rows
-    return []
+        found = _sheet_rows(sheet, dialect.limit)
+        is_data = sum(any(is_number(str(cell)) for cell in row) for row in found[:HEAD_ROWS]) >= 10
+        if is_data or len(found) > len(rows):
+            title, rows = sheet.title, found
+        if is_data:
+            break
+    if len(sheets) > 1:
+        notes.append(f"Read the sheet {title!r}, one of {len(sheets)}; --sheet chooses another.")
+    return rows
 
 # %% ../../nbs/app/grids.ipynb #4d116d7c
 def excel_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:

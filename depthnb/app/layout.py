@@ -62,7 +62,7 @@ def find_delimiter(text: str) -> str:
         return best
     return " " if merits[best][1] <= 1 and _merit(text, " ")[0] > 0 else best
 
-# %% ../../nbs/app/layout.ipynb #ae677ad1
+# %% ../../nbs/app/layout.ipynb #a5462f4d
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-–%$€£1]|°.?|\w{1,4}/\w{1,4}|[kcmµnd]?(?:m|g|l|s|w|wh|j|pa|hz|v|mol)[23²³]?"
     r"|h|min|days?|years?|yrs?|ft|in|lbs?|ppm|usd|eur|gbp|pcs|count|units?",
@@ -102,6 +102,8 @@ class _Profile:
 
     def is_units(self, row: list[str]) -> bool:
         cells = self.cells(row)
+        if {cell.strip() for cell in row} - {""} == {"-"}:
+            return True
         return self.is_words(row) and sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells) / 2
 
 
