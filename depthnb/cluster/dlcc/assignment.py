@@ -58,20 +58,21 @@ def classify(points: FloatArray, temporary: IntArray, classifier: Any) -> IntArr
                 break
     return labels
 
-# %% ../../../nbs/cluster/dlcc/assignment.ipynb #e108238e
-def maximise_depth(points: FloatArray, labels: IntArray, shared: bool = False) -> IntArray:
-    "Move rows to their deepest cluster until they stay, under one `shared` covariance or each cluster's own."
+# %% ../../../nbs/cluster/dlcc/assignment.ipynb #67ae36b3
+def maximise_depth(points: FloatArray, labels: IntArray, pooled_rows: float = 0) -> IntArray:
+    "Move rows to their deepest cluster until they stay. Each covariance borrows `pooled_rows` from the pooled one."
     for _ in range(_MAX_ROUNDS):
         gaussians = fit_gaussians(points, labels)
-        if shared:
-            gaussians.covariances[:] = np.average(gaussians.covariances, axis=0, weights=gaussians.sizes)
+        pooled = np.average(gaussians.covariances, axis=0, weights=gaussians.sizes)
+        own_share = (gaussians.sizes / (gaussians.sizes + pooled_rows))[:, None, None]
+        gaussians.covariances[:] = own_share * gaussians.covariances + (1 - own_share) * pooled
         moved = best_gaussian(gaussians, points)
         if np.array_equal(moved, labels) or not np.bincount(moved, minlength=labels.max() + 1).all():
             break
         labels = moved
     return labels
 
-# %% ../../../nbs/cluster/dlcc/assignment.ipynb #58f3653f
+# %% ../../../nbs/cluster/dlcc/assignment.ipynb #e515d991
 @dataclass(frozen=True)
 class Assignment:
     "Each centre's final group (-1 if dropped), and each row's temporary and final cluster."
@@ -88,13 +89,14 @@ class Assigner:
     points: FloatArray
     classifier: Any = "depth"
     maxdepth: bool = False
-    shared_first: bool = False
+    steadied: bool = False
 
     def __call__(self, groups: IntArray, temporary: IntArray) -> Assignment:
-        labels = classify(self.points, temporary, self.classifier)
-        if self.maxdepth and self.shared_first:
-            labels = maximise_depth(self.points, labels, shared=True)
-        return Assignment(groups, temporary, maximise_depth(self.points, labels) if self.maxdepth else labels)
+        labels, n_columns = classify(self.points, temporary, self.classifier), self.points.shape[1]
+        if self.maxdepth:
+            for pooled_rows in (np.inf, n_columns * (n_columns + 1) / 2) if self.steadied else (0,):
+                labels = maximise_depth(self.points, labels, pooled_rows)
+        return Assignment(groups, temporary, labels)
 
 
 def assign_for_max(assigner: Assigner, centres: Centres, groups: IntArray) -> Assignment:

@@ -37,11 +37,11 @@ class Trial:
     def n_clusters(self) -> int:
         return int(self.assignment.labels.max()) + 1
 
-# %% ../../../nbs/cluster/dlcc/selection.ipynb #d40b637a
+# %% ../../../nbs/cluster/dlcc/selection.ipynb #14bbf5bf
 def _assigner(stages: Stages, settings: Settings) -> Assigner:
     classifier = "depth" if settings.classifier == "auto" else settings.classifier
-    shared_first = settings.strategy == "min" and settings.cut == "stable"
-    return Assigner(stages.geometry.points, classifier, settings.maxdepth, shared_first)
+    steadied = settings.strategy == "min" and settings.cut == "stable"
+    return Assigner(stages.geometry.points, classifier, settings.maxdepth, steadied)
 
 # %% ../../../nbs/cluster/dlcc/selection.ipynb #541dfed4
 def sizes_for_max(n_rows: int, settings: Settings) -> list[int]:
