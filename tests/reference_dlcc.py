@@ -9,13 +9,39 @@ from depthnb.core.published import load_published, published_folder
 from depthnb.similarity.neighbours import MetricSimilarity, metric_similarity
 
 SETTINGS = {
-    "iris": {"strategy": "min", "n_neighbors": 50, "delta": 0.7, "similarity": "aeev", "n_components": 2, "maxdepth": True},
-    "seeds": {"strategy": "min", "n_neighbors": 70, "delta": 0.8, "similarity": "aeev", "n_components": 2, "maxdepth": True},
+    "iris": {
+        "strategy": "min",
+        "n_neighbors": 50,
+        "delta": 0.7,
+        "similarity": "aeev",
+        "n_components": 2,
+        "maxdepth": True,
+    },
+    "seeds": {
+        "strategy": "min",
+        "n_neighbors": 70,
+        "delta": 0.8,
+        "similarity": "aeev",
+        "n_components": 2,
+        "maxdepth": True,
+    },
     "wine": {"strategy": "min", "n_neighbors": 50, "delta": 0.7, "similarity": "euclidean", "maxdepth": True},
     "ray": {"strategy": "min", "n_neighbors": 250, "delta": 0.7, "similarity": "eev", "n_components": 4},
     "smiley": {"strategy": "max", "n_neighbors": 25, "delta": 0.43, "similarity": "mahalanobis"},
-    "cassini": {"strategy": "max", "n_neighbors": 25, "delta": 0.4, "similarity": "mahalanobis", "maxdepth": True},
-    "blend": {"strategy": "max", "n_neighbors": 25, "delta": 0.27, "similarity": "mahalanobis", "classifier": "mixture"},
+    "cassini": {
+        "strategy": "max",
+        "n_neighbors": 25,
+        "delta": 0.4,
+        "similarity": "mahalanobis",
+        "maxdepth": True,
+    },
+    "blend": {
+        "strategy": "max",
+        "n_neighbors": 25,
+        "delta": 0.27,
+        "similarity": "mahalanobis",
+        "classifier": "mixture",
+    },
 }
 
 
@@ -43,4 +69,6 @@ def reference(name):
     if name == "wine":
         return Reference(X, columns, metric_similarity(X, power=1))
     views = X @ np.linalg.cholesky(np.linalg.inv(covariances(name)))
-    return Reference(X, columns, metric_similarity(*views, component=columns["component"] if len(views) > 1 else None))
+    return Reference(
+        X, columns, metric_similarity(*views, component=columns["component"] if len(views) > 1 else None)
+    )
