@@ -193,7 +193,7 @@ class PointDepths:
         # A block's result may be as long as the table, so their number is bounded.
         return max(512, len(self.points) // 16 + 1)
 
-# %% ../../nbs/cluster/autocuts.ipynb #e03be9bd
+# %% ../../nbs/cluster/autocuts.ipynb #bd5be53c
 _STRIP_ENTRIES = 2**22
 
 
@@ -201,8 +201,12 @@ def _whole_rows(*_: Any) -> Any:
     raise AssertionError("A strip of whole rows is one tile, with nothing to combine.")
 
 
-def _tile_range(tile: FloatArray, *_: int) -> FloatArray:
-    return np.array([-tile.min(initial=np.inf), tile.max(initial=-np.inf)])
+def _tile_range(tile: FloatArray, *_: int) -> tuple[float, float]:
+    return tile.min(initial=np.inf), tile.max(initial=-np.inf)
+
+
+def _wider(a: tuple[float, float], b: tuple[float, float]) -> tuple[float, float]:
+    return min(a[0], b[0]), max(a[1], b[1])
 
 
 def _tile_levels(tile: FloatArray, low: float, high: float) -> IntArray:
@@ -281,7 +285,7 @@ def _mirrored(matrix: Any) -> Any:
         _side_by_side, square.T, chunks=(sizes, tuple(2 * size for size in sizes)), dtype=matrix.dtype
     )
 
-# %% ../../nbs/cluster/autocuts.ipynb #70f62c1f
+# %% ../../nbs/cluster/autocuts.ipynb #8a6d3d29
 class MatrixDepths:
     "The depths in a checked `similarity_matrix`, with the methods of `PointDepths`. Ties fall by `order`."
 
@@ -293,7 +297,8 @@ class MatrixDepths:
         self.strips = (
             matrix.rechunk((max(1, _STRIP_ENTRIES // matrix.shape[0]), -1)) if is_dask(matrix) else matrix
         )
-        least, greatest = np.max(reduce_tiles(matrix, _tile_range, np.maximum), axis=0) * [-1, 1]
+        ranges = np.array(reduce_tiles(matrix, _tile_range, _wider))
+        least, greatest = ranges[:, 0].min(), ranges[:, 1].max()
         self.range = (0.0, 1.0) if least >= 0 and greatest <= 1 + 1e-9 else (least, greatest)
         if least == greatest:
             self.range = least - max(1.0, abs(least)), least

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Split', 'BisectingSpatialMedian']
 
-# %% ../../nbs/cluster/bisecting.ipynb #72951e89
+# %% ../../nbs/cluster/bisecting.ipynb #3be41db3
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,9 +17,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from .bisection import bisect, goes_right, median_of
-from ..core.blocks import map_tasks, workers
+from .settings import check_n_clusters
+from ..core.blocks import map_rows, map_tasks, workers
 from ..core.rows import canonical_order, members_of, number_by_size, sample_rows
-from ..core.scaling import common_scaling
+from ..core.scaling import Scaling, common_scaling
 from depthnb.core.validation import (
     BoolArray,
     FloatArray,
@@ -32,7 +33,7 @@ from depthnb.core.validation import (
 )
 from ..metrics.rad import relative_average_depth
 
-# %% ../../nbs/cluster/bisecting.ipynb #a7042f71
+# %% ../../nbs/cluster/bisecting.ipynb #47f93752
 class Split(NamedTuple):
     "One step of the tree."
 
@@ -41,10 +42,11 @@ class Split(NamedTuple):
     right: int
     n_left: int
     n_right: int
-    score: float  # the standard deviation in the table's units, or the relative average depth
+    score: float  # the relative average depth, or the standard deviation or spread in the table's units
 
-# %% ../../nbs/cluster/bisecting.ipynb #3e563465
+# %% ../../nbs/cluster/bisecting.ipynb #833f1911
 _RAD_ROWS = 2_000
+_SCORES = {"variance": "deviation", "rad": "rad", "spread": "spread"}
 
 
 @dataclass
@@ -61,7 +63,14 @@ class _Leaf:
 
     @cached_property
     def deviation(self) -> float:
-        return float(np.sqrt(self.points.var(axis=0).sum()))
+        offsets = self.points - self.points.mean(axis=0)
+        return float(np.sqrt(np.vdot(offsets, offsets) / len(offsets)))
+
+    @cached_property
+    def spread(self) -> float:
+        return len(self.points) * float(
+            np.median(np.linalg.norm(self.points - np.median(self.points, axis=0), axis=1))
+        )
 
     @cached_property
     def rad(self) -> float:
@@ -80,7 +89,7 @@ def _grow(
     splits: list[Split] = []
     centres, passes, nodes = [], 1, np.zeros(len(points), np.intp)
     while leaves and len(splits) + 1 < n_clusters:
-        scores = {node: leaf.rad if rule == "rad" else leaf.deviation for node, leaf in leaves.items()}
+        scores = {node: getattr(leaf, _SCORES[rule]) for node, leaf in leaves.items()}
         node = max(scores, key=scores.__getitem__)
         leaf, left = leaves.pop(node), 2 * len(splits) + 1
         if leaf.halves is None:
@@ -104,10 +113,14 @@ def _descend(points: FloatArray, splits: list[Split], centres: FloatArray) -> In
     return nodes
 
 
+def _scaled_block(start: int, stop: int, X: FloatArray, scaling: Scaling) -> FloatArray:
+    return scaling.apply(X[start:stop])
+
+
 def _median_of_rows(rows: IntArray, X: FloatArray, center: str) -> FloatArray:
     return median_of(X.take(rows, axis=0), center)
 
-# %% ../../nbs/cluster/bisecting.ipynb #65e29976
+# %% ../../nbs/cluster/bisecting.ipynb #237966af
 class BisectingSpatialMedian(ClusterMixin, BaseEstimator):
     """Divisive clustering around spatial medians.
 
@@ -116,8 +129,8 @@ class BisectingSpatialMedian(ClusterMixin, BaseEstimator):
     Parameters
     ----------
     n_clusters : int, default=2
-    split : {"variance", "rad"}, default="variance"
-        Split the cluster with the largest variance, or the largest relative average depth between its halves.
+    split : {"variance", "rad", "spread"}, default="variance"
+        Split the cluster with the largest variance, relative average depth between its halves, or robust spread.
     center : {"spatial", "componentwise"}, default="spatial"
         The kind of median. The second is the paper's baseline.
     n_init : int, default=10
@@ -165,10 +178,7 @@ class BisectingSpatialMedian(ClusterMixin, BaseEstimator):
 
     def fit(self, X: Any, y: None = None) -> Self:
         "Cluster the rows of `X`."
-        n_clusters, rule = (
-            check_integer("n_clusters", self.n_clusters),
-            check_choice("split", self.split, ("variance", "rad")),
-        )
+        rule = check_choice("split", self.split, _SCORES)
         center = check_choice("center", self.center, ("spatial", "componentwise"))
         settings = (
             center,
@@ -177,11 +187,10 @@ class BisectingSpatialMedian(ClusterMixin, BaseEstimator):
             check_seed(self.random_state),
         )
         X = check_fit_table(self, X)
-        if n_clusters > len(X):
-            raise ValueError(f"n_clusters={n_clusters} is above the number of rows, n_samples={len(X)}.")
+        n_clusters = check_n_clusters(self.n_clusters, len(X))
         with workers(self.n_jobs):
             self.scaling_ = common_scaling(X)
-            points = self.scaling_.apply(X)
+            points = map_rows(_scaled_block, len(X), X, self.scaling_)
             order = canonical_order(points)
             points = points.take(order, axis=0)
             splits, self.split_centers_, self.n_iter_, nodes = _grow(points, n_clusters, rule, settings)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Trial', 'CRAD']
 
-# %% ../../nbs/cluster/crad.ipynb #07de8d60
+# %% ../../nbs/cluster/crad.ipynb #4b7a0b22
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -16,6 +16,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 
 from .autocuts import Cuts, MatrixDepths, PointDepths
 from .linking import LINKINGS, link_rows
+from .settings import check_integers
 from ..core.blocks import client_for, progress, workers
 from ..core.covariance import fit_ellipsoid
 from ..core.rows import canonical_order, distinct_rows, number_by_size
@@ -78,7 +79,7 @@ class Trial(NamedTuple):
     n_noise: int
     score: float
 
-# %% ../../nbs/cluster/crad.ipynb #be39238a
+# %% ../../nbs/cluster/crad.ipynb #8e21021d
 class CRAD(ClusterMixin, BaseEstimator):
     """Clustering with robust autocuts and depth.
 
@@ -182,12 +183,7 @@ class CRAD(ClusterMixin, BaseEstimator):
         check_integer("min_samples", 1 if self.min_samples is None else self.min_samples)
         check_choice("criterion", self.criterion, ("modularity", "calinski_harabasz"))
         linking = check_choice("linking", self.linking, ("auto", *LINKINGS))
-        given = (
-            []
-            if self.n_bins is None
-            else np.ravel(np.array(self.n_bins, dtype=object)).tolist() or [self.n_bins]
-        )
-        bins = [check_integer("n_bins", value, minimum=2 * step + 1) for value in given]
+        bins = [] if self.n_bins is None else check_integers("n_bins", self.n_bins, minimum=2 * step + 1)
         if max(bins, default=0) > _MOST_BINS:
             raise ValueError(f"n_bins must be at most {_MOST_BINS}, got {max(bins)}.")
         return bins, ["weak", "mutual"] if linking == "auto" else [linking]

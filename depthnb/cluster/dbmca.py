@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DBMCA']
 
-# %% ../../nbs/cluster/dbmca.ipynb #c3cee793
+# %% ../../nbs/cluster/dbmca.ipynb #e59fa848
 import warnings
 from typing import Any, Self
 
@@ -16,6 +16,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 
 from .medoids import Medoids, cosines_with, find_medoids
+from .settings import check_n_clusters
 from ..core.blocks import finished_tasks, progress, workers
 from ..core.rows import number_by_size
 from depthnb.core.validation import (
@@ -28,7 +29,7 @@ from depthnb.core.validation import (
     first_few,
 )
 from ..depths.directional import DIRECTIONAL_KINDS, unit_rows, zero_rows
-from ..metrics.silhouette import mean_silhouette
+from ..metrics.silhouette import SILHOUETTES, mean_silhouette
 
 # %% ../../nbs/cluster/dbmca.ipynb #aa6cbcdb
 def _directions(X: Any) -> tuple[IntArray, Any]:
@@ -56,7 +57,7 @@ def _without_empty_columns(units: Any) -> Any:
     used, columns = np.unique(units.indices, return_inverse=True)
     return sparse.csr_array((units.data, columns, units.indptr), shape=(units.shape[0], len(used)))
 
-# %% ../../nbs/cluster/dbmca.ipynb #83ddc5ba
+# %% ../../nbs/cluster/dbmca.ipynb #391d20e3
 class DBMCA(ClusterMixin, BaseEstimator):
     """Clustering of directions around depth medoids.
 
@@ -70,6 +71,8 @@ class DBMCA(ClusterMixin, BaseEstimator):
     depth : {"cosine", "arc", "chord"}, default="cosine"
         Cosine depth takes linear time, and the others quadratic.
     max_clusters : int, default=10
+    silhouette : {"gap", "ratio"}, default="gap"
+        The form of the depth silhouette. The second is the paper's, and tends to choose too few clusters.
     n_init : int, default=10
         Starts; the one whose rows lie deepest with their medoids is kept.
     max_iter : int, default=100
@@ -102,6 +105,7 @@ class DBMCA(ClusterMixin, BaseEstimator):
         depth: str = "cosine",
         *,
         max_clusters: int = 10,
+        silhouette: str = "gap",
         n_init: int = 10,
         max_iter: int = 100,
         random_state: Any = 0,
@@ -110,6 +114,7 @@ class DBMCA(ClusterMixin, BaseEstimator):
         self.n_clusters = n_clusters
         self.depth = depth
         self.max_clusters = max_clusters
+        self.silhouette = silhouette
         self.n_init = n_init
         self.max_iter = max_iter
         self.random_state = random_state
@@ -124,14 +129,13 @@ class DBMCA(ClusterMixin, BaseEstimator):
         "Cluster the directions of the rows of `X`."
         check_choice("depth", self.depth, DIRECTIONAL_KINDS)
         check_integer("max_clusters", self.max_clusters, minimum=2)
+        check_choice("silhouette", self.silhouette, SILHOUETTES)
         check_integer("max_iter", self.max_iter)
         seed = check_seed(self.random_state)
         seeds = [(seed, start) for start in range(check_integer("n_init", self.n_init))]
         X = check_fit_table(self, X, accept_sparse=True)
-        if self.n_clusters is not None and check_integer("n_clusters", self.n_clusters) > X.shape[0]:
-            raise ValueError(
-                f"n_clusters={self.n_clusters} is above the number of rows, n_samples={X.shape[0]}."
-            )
+        if self.n_clusters is not None:
+            check_n_clusters(self.n_clusters, X.shape[0])
         rows, units = _directions(X)
         if not len(rows):
             raise ValueError("X is all zero, so there is no direction to cluster.")
@@ -183,7 +187,7 @@ class DBMCA(ClusterMixin, BaseEstimator):
             found = self._best_run(units, n_clusters, seeds)
             if len(found.rows) < n_clusters:
                 break
-            self.silhouettes_[n_clusters] = mean_silhouette(units, found.labels, self.depth)
+            self.silhouettes_[n_clusters] = mean_silhouette(units, found.labels, self.depth, self.silhouette)
             if best is None or self.silhouettes_[n_clusters] > self.silhouettes_[len(best.rows)] + 1e-9:
                 best = found
         return found if best is None else best
