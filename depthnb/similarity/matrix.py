@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Filler', 'MATRIX_KINDS', 'depth_matrix']
 
-# %% ../../nbs/similarity/matrix.ipynb #8faf0435
+# %% ../../nbs/similarity/matrix.ipynb #7eb40edb
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
@@ -20,18 +20,20 @@ from ..depths.directional import DIRECTIONAL_KINDS
 from ..depths.options import check_options
 from ..depths.sending import as_dask_input
 from .pairwise import directional, euclidean, mahalanobis
+from .projected import fixed_centre_projection
 from .reflected import reflected_spatial
 
-# %% ../../nbs/similarity/matrix.ipynb #34780159
+# %% ../../nbs/similarity/matrix.ipynb #ae620468
 Filler: TypeAlias = Callable[[slice, slice, Any], None]
 
 MATRIX_KINDS: dict[str, Callable[..., Filler]] = {
     "mahalanobis": mahalanobis,
     "euclidean": euclidean,
     "spatial": reflected_spatial,
+    "projection": fixed_centre_projection,
     **{kind: partial(directional, kind) for kind in DIRECTIONAL_KINDS},
 }
-_STRIP_KINDS, _STRIP_ROWS = {"spatial"}, 256
+_STRIP_KINDS, _STRIP_ROWS = {"spatial", "projection"}, 256
 
 # %% ../../nbs/similarity/matrix.ipynb #f32550c4
 def _refuse_past_memory(what: str, n_bytes: float, advice: str) -> None:
@@ -77,15 +79,15 @@ def _block_sizes(chunks: Any, kind: str, n_rows: int, dtype: Any) -> Any:
     _refuse_past_memory("One block", max(sizes[0]) * max(sizes[1]) * dtype.itemsize, "Use smaller chunks.")
     return sizes
 
-# %% ../../nbs/similarity/matrix.ipynb #ff1ee1bb
+# %% ../../nbs/similarity/matrix.ipynb #609790f0
 def depth_matrix(
     X: Any, kind: str = "mahalanobis", chunks: Any = "auto", *, dtype: Any = np.float64, **options: Any
 ) -> Any:
     """The lazy n × n Dask array whose entry `[i, j]` is row `j` of `X` seen from row `i`.
 
     `X` is an array, a DataFrame or a Dask collection. `kind` is "mahalanobis", "euclidean", "spatial",
-    "arc", "cosine" or "chord", and `options` are those of the kind. `chunks` is as in `dask.array`, and `dtype`
-    is float64 or float32.
+    "projection", "arc", "cosine" or "chord", and `options` are those of the kind. `chunks` is as in
+    `dask.array`, and `dtype` is float64 or float32.
     """
     make_filler = MATRIX_KINDS[check_choice("kind", kind, MATRIX_KINDS)]
     check_options(kind, make_filler, options)
