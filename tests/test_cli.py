@@ -118,7 +118,7 @@ def test_an_error_is_one_line_and_writes_nothing(run, command, status, message):
 
 def test_sweep_writes_its_table_and_resumes(run):
     customers().assign(group=blobs()[1]).to_csv("in.csv", index=False)
-    command = "sweep in.csv --grid n_neighbors=15,999 --grid delta=0.2,0.9 --labels group --checkpoint kept"
+    command = "sweep in.csv --grid n_neighbors=25,999 --grid delta=0.2,0.9 --labels group --checkpoint kept"
     output, messages = run(f"{command} --plot heat.png --model best.dnb")
     table = parse(output)
     assert table["error"].notna().equals(table["n_neighbors"] == 999) and table["score"].max() == 1

@@ -2,6 +2,7 @@ import subprocess
 import sys
 import time
 import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
 import dask
@@ -55,8 +56,17 @@ def test_a_large_table_is_sent_once_and_pools_do_not_nest(client, tmp_path, monk
     assert sent == [1] and (result.table["score"] == 1).all()
 
 
+@contextmanager
+def own_cluster(allowed_failures=3):
+    # By default Dask calls a dead worker for half a minute before it looks elsewhere.
+    config = {"comm.timeouts.connect": "3s", "scheduler.allowed-failures": allowed_failures}
+    config = {f"distributed.{key}": value for key, value in config.items()}
+    with dask.config.set(config), loopback_cluster() as cluster, Client(cluster):
+        yield
+
+
 def test_a_killed_worker_costs_only_its_unfinished_work(tmp_path, expected):
-    with loopback_cluster() as cluster, Client(cluster):
+    with own_cluster():
         result = probe_sweep(tmp_path, fatal=7, once=True)
     pd.testing.assert_frame_equal(without_times(result), expected)
     # Beyond one fit each: the winner, the fatal one, and at most the few whose results were in transit.
@@ -64,11 +74,7 @@ def test_a_killed_worker_costs_only_its_unfinished_work(tmp_path, expected):
 
 
 def test_a_setting_that_always_kills_its_worker_becomes_a_row(tmp_path, expected):
-    with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
-        loopback_cluster() as cluster,
-        Client(cluster),
-    ):
+    with own_cluster(allowed_failures=0):
         table = probe_sweep(tmp_path, fatal=9).table
     assert "worker that ran this setting died" in table["error"][7]
     assert table["score"][:7].equals(expected["score"][:7])

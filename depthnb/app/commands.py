@@ -141,7 +141,7 @@ def _save(saved: Saved, path: str | None) -> None:
         write_saved(saved, path)
         say(f"Wrote {path}. It holds the training rows' measurements, so share it with care.")
 
-# %% ../../nbs/app/commands.ipynb #844fbed0
+# %% ../../nbs/app/commands.ipynb #3bafa579
 def run_cluster(args: Namespace) -> None:
     "Cluster a file."
     _check_paths([args.file], [args.output, args.report, args.model])
@@ -176,7 +176,8 @@ def run_predict(args: Namespace) -> None:
             f"found ({first_few(table.measurements, 20)}); name them in order with --columns."
         )
     if names is None:
-        say(f"The model has no column names, so it takes {first_few(table.measurements, 20)}, in that order.")
+        say("The model has no column names, so columns are matched by their order.")
+    say(f"Using the columns {first_few(table.measurements, 20)}.")
     usable = usable_rows(table, args.impute, saved.medians)
     say(usable.note or "")
     scores = score_new_rows(saved.model, saved.standing, usable.values)

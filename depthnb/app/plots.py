@@ -35,7 +35,7 @@ from ..core.scaling import column_scaling
 from ..core.validation import FloatArray, IntArray, check_choice, check_table, is_dask
 from ..similarity.tiles import check_similarity_matrix
 
-# %% ../../nbs/app/plots.ipynb #2201950f
+# %% ../../nbs/app/plots.ipynb #daa49fe3
 _MOST_POINTS, _MOST_CENTRES, _MOST_NAMED = 12_000, 60, 30
 
 
@@ -70,10 +70,10 @@ def _plane(clustering: Clustering, columns: Sequence[Any] | None) -> tuple[Float
 
 
 def _view(points: FloatArray, rows: IntArray) -> FloatArray:
-    "The corners of a box that holds `rows`, except any that are grossly out."
+    "The corners of a box that holds all `points` but those that are grossly out, as judged by `rows`."
     scaling = column_scaling(points[rows])
-    near = (np.abs(points[rows] - scaling.centre) <= 12 * scaling.scale).all(axis=1)
-    held = points[rows[near] if near.any() else rows]
+    near = (np.abs(points - scaling.centre) <= 12 * scaling.scale).all(axis=1)
+    held = points[near] if near.any() else points
     margin = np.ptp(held, axis=0) / 20
     return np.array([held.min(axis=0) - margin, held.max(axis=0) + margin])
 

@@ -5,15 +5,26 @@
 # %% auto #0
 __all__ = ['connected', 'on_cluster']
 
-# %% ../../nbs/app/scheduler.ipynb #ceedd3c3
+# %% ../../nbs/app/scheduler.ipynb #a59d3474
+import asyncio
 import logging
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
 from ..core.validation import FloatArray
 
-# %% ../../nbs/app/scheduler.ipynb #299747a9
+# %% ../../nbs/app/scheduler.ipynb #7f36b91d
+async def _ask_identity(address: str, timeout: float) -> None:
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as peer:
+        identity = await asyncio.wait_for(peer.identity(), timeout)
+    if identity["type"] != "Scheduler":
+        raise ValueError(f"it is a {identity['type']}")
+
+# %% ../../nbs/app/scheduler.ipynb #4064e711
 @contextmanager
 def connected(address: str | None, timeout: float) -> Iterator[Any]:
     "A default client of the scheduler at `address`, which has a worker; `None` without an address."
@@ -24,13 +35,11 @@ def connected(address: str | None, timeout: float) -> Iterator[Any]:
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks for what it also raises
     try:
-        client = Client(address, timeout=timeout)
-    except (OSError, RuntimeError, ValueError, TypeError, AssertionError) as error:
-        cause = (
-            f" within {timeout:g} seconds"
-            if "Timed out" in str(error) and "tls:" not in address
-            else f" ({error})"
-        )
+        with ThreadPoolExecutor(1) as pool:  # the caller may have an event loop of its own
+            pool.submit(asyncio.run, _ask_identity(address, timeout)).result()
+        client = Client(address)
+    except (OSError, RuntimeError, ValueError, TypeError, AssertionError, MemoryError) as error:
+        cause = f" within {timeout:g} seconds" if isinstance(error, TimeoutError) else f" ({error})"
         raise ConnectionError(
             f"No Dask scheduler answered at {address}{cause}. Check that `dask scheduler` is running, "
             "and give the address that it prints, such as tcp://HOST:8786."

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['SweepResult', 'sweep']
 
-# %% ../../nbs/search/sweeps.ipynb #ede105d2
+# %% ../../nbs/search/sweeps.ipynb #b3c0289f
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -195,7 +196,7 @@ def _open(folder: FilePath, estimator: Any, names: list[str], X: Any, y: Any, sc
     }
     return open_checkpoint(folder, identity)
 
-# %% ../../nbs/search/sweeps.ipynb #4704ecec
+# %% ../../nbs/search/sweeps.ipynb #4626f53a
 def sweep(
     estimator: Any,  # any of our clusterers, or scikit-learn's; it is not changed
     X: Any,  # the table
@@ -222,7 +223,7 @@ def sweep(
     pending = {index: setting for index, setting in enumerate(settings) if not outcomes[index]}
 
     client = client or current_client()
-    with workers(n_jobs, client):
+    with workers(n_jobs, client), client.as_current() if client else nullcontext():
         job = _prepare(estimator, [*pending.values()], table, values, scoring, y)
         for index, outcome in _outcomes(pending, job, client):
             outcomes[index] = outcome
