@@ -27,12 +27,26 @@ def mean_distance(squared_distances: FloatArray) -> FloatArray:
     "Each row's reach, from the squared distances to its neighbours."
     return np.sqrt(squared_distances).mean(axis=1)
 
-# %% ../../nbs/metrics/standing.ipynb #0089e6ed
+# %% ../../nbs/metrics/standing.ipynb #330bb053
 def _nearest_and_reach(
     start: int, stop: int, tree: Tree, points: FloatArray, size: int
 ) -> tuple[IntArray, FloatArray]:
     found, squared = nearest(tree, points[start:stop], size)
     return found[:, 0].copy(), mean_distance(squared)
+
+
+def _memberships(
+    start: int, stop: int, tree: Tree, points: FloatArray, size: int, labels: IntArray, n_clusters: int
+) -> FloatArray:
+    found, squared = nearest(tree, points[start:stop], size)
+    rows, votes = np.arange(stop - start), np.zeros((stop - start, n_clusters))
+    np.add.at(
+        votes,
+        (rows[:, None], labels[found]),
+        1 / (1 + squared / (squared.mean(axis=1, keepdims=True) + 1e-300)),
+    )
+    votes[rows, labels[found[:, 0]]] = 1.001 * votes.max(axis=1)
+    return votes / votes.sum(axis=1, keepdims=True)
 
 
 def _depths_and_scores(
@@ -46,7 +60,7 @@ def _depths_and_scores(
             depth[rows] = 1 - np.searchsorted(known, reach[rows] * (1 - 1e-9)) / len(known)
     return depth, reach / typical[labels]
 
-# %% ../../nbs/metrics/standing.ipynb #f013d86e
+# %% ../../nbs/metrics/standing.ipynb #44befcd0
 @dataclass(frozen=True)
 class Standing:
     "The training rows' depths and outlier scores, and what it takes to judge new rows alike."
@@ -62,6 +76,11 @@ class Standing:
     def nearest_rows(self, X: FloatArray) -> IntArray:
         "For each row of `X`, the nearest distinct training row."
         return nearest(self.tree, self.space.place(X), 1)[0][:, 0]
+
+    def memberships(self, X: FloatArray) -> FloatArray:
+        "Each cluster's share of a row's neighbours, nearer ones counting more. The row's own label always leads."
+        size, n_clusters = reach_size(len(self.labels)), len(self.cluster_reaches)
+        return map_rows(_memberships, len(X), self.tree, self.space.place(X), size, self.labels, n_clusters)
 
     def score(self, X: Any) -> tuple[IntArray, FloatArray, FloatArray]:
         "The labels, depths and outlier scores of new rows."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DLCC']
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #3a3d91ac
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #69369d21
 import warnings
 from dataclasses import replace
 from html import escape
@@ -15,8 +15,9 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 
 from .assignment import CLASSIFIERS
+from .automatic import automatic_outcome
 from .selection import paper_outcome
-from .stages import Outcome, Settings, Stages
+from .stages import Settings, Stages
 from ...core.blocks import client_for, workers
 from depthnb.core.validation import (
     FloatArray,
@@ -54,7 +55,7 @@ def _reachable(n_clusters: int | None, n_distinct: int) -> int | None:
     warnings.warn(f"All rows are equal, so there is one cluster, not n_clusters={n_clusters}.", stacklevel=4)
     return 1
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #5d76b907
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #55edfbe4
 class DLCC(ClusterMixin, BaseEstimator):
     "Depth-based local centre clustering."
 
@@ -106,6 +107,12 @@ class DLCC(ClusterMixin, BaseEstimator):
             X = check_predict_table(self, X)
             return self._standing.labels[self._standing.nearest_rows(X)]
 
+    def predict_proba(self, X: Any) -> FloatArray:
+        "Soft memberships, a column a cluster, from the labels of each row's neighbours. The largest is `predict`'s."
+        with workers(self.n_jobs, client_for(X)):
+            X = check_predict_table(self, X)
+            return self._standing.memberships(X)
+
     def score_rows(self, X: Any) -> tuple[IntArray, FloatArray, FloatArray]:
         "The labels, depths and outlier scores of new rows."
         with workers(self.n_jobs, client_for(X)):
@@ -149,27 +156,21 @@ class DLCC(ClusterMixin, BaseEstimator):
         n_components = None if self.n_components is None else check_integer("n_components", self.n_components)
         return "precomputed" if has_matrix else name, settings.strategy, n_components, settings.seed
 
-    def _outcome(self, stages: Stages, settings: Settings) -> Outcome:
-        settings = replace(settings, n_clusters=_reachable(settings.n_clusters, len(stages.geometry.points)))
-        outcome = paper_outcome(
-            stages, replace(settings, strategy="max") if settings.strategy == "auto" else settings
-        )
-        return replace(
-            outcome,
-            hierarchy=replace(
-                outcome.hierarchy, leaves=outcome.hierarchy.leaves[stages.geometry.rows.inverse]
-            ),
-        )
-
     def _fit_stages(self, stages: Stages, settings: Settings) -> Self:
-        geometry, outcome = stages.geometry, self._outcome(stages, settings)
-        rows, view = geometry.rows, geometry.single_view
-        labels = outcome.hierarchy.cut(outcome.n_clusters)
+        geometry, rows, view = stages.geometry, stages.geometry.rows, stages.geometry.single_view
+        settings = replace(settings, n_clusters=_reachable(settings.n_clusters, len(geometry.points)))
+        outcome = (
+            automatic_outcome(geometry, settings)
+            if settings.strategy == "auto"
+            else paper_outcome(stages, settings)
+        )
+        self.hierarchy_ = replace(outcome.hierarchy, leaves=outcome.hierarchy.leaves[rows.inverse])
+        labels = self.hierarchy_.cut(outcome.n_clusters)
         searched = (view.trees[0], outcome.reach) if view else (None, None)
         self._standing = standing_in(geometry.space, rows, labels[rows.first], *searched)
         self.depth_, self.outlier_scores_ = self._standing.depth, self._standing.outlier_scores
         self.labels_ = np.where(self.outlier_scores_ > self._outlier_limit(), -1, labels)
-        self.n_clusters_, self.hierarchy_ = outcome.n_clusters, outcome.hierarchy
+        self.n_clusters_ = outcome.n_clusters
         self.center_indices_, self.coverage_ = rows.first[outcome.centres], outcome.coverage
         self.strategy_, self.similarity_, self.local_depth_ = (
             settings.strategy,
@@ -178,6 +179,12 @@ class DLCC(ClusterMixin, BaseEstimator):
         )
         self.n_neighbors_, self.delta_, self.explanation_ = outcome.size, outcome.delta, outcome.explanation
         self.cluster_stability_ = self.alternatives_ = None
+        if outcome.stability is not None and outcome.alternatives is not None:
+            self.cluster_stability_ = np.empty(outcome.n_clusters)
+            self.cluster_stability_[labels[rows.first]] = outcome.stability
+            self.alternatives_ = [
+                replace(other, labels=other.labels[rows.inverse]) for other in outcome.alternatives
+            ]
         return self
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:

@@ -24,7 +24,7 @@ from ...core.validation import FloatArray, IntArray
 from ...similarity.choice import Geometry
 from ...similarity.neighbours import MetricSimilarity, Neighbours, NeighbourTable, neighbour_table
 
-# %% ../../../nbs/cluster/dlcc/stages.ipynb #773e70aa
+# %% ../../../nbs/cluster/dlcc/stages.ipynb #362767be
 @dataclass(frozen=True)
 class Settings:
     "An estimator's checked settings; None is still to be chosen."
@@ -47,7 +47,7 @@ class Alternative:
     labels: IntArray
     n_clusters: int
     description: str
-    score: float
+    score: float  # its adjusted Rand index with the chosen one
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,11 @@ class Outcome:
     centres: IntArray
     coverage: FloatArray
     size: int
-    delta: float | None
+    delta: float
     local_depth: str
     explanation: str
     reach: FloatArray | None = None
-    stability: FloatArray | None = None  # of each leaf
+    stability: FloatArray | None = None  # of each row's cluster
     alternatives: tuple[Alternative, ...] | None = None
 
 # %% ../../../nbs/cluster/dlcc/stages.ipynb #19d90456
