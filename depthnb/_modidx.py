@@ -330,6 +330,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'depthnb/cluster/dbmca.py'),
                                        'depthnb.cluster.dbmca._directions': ('cluster/dbmca.html#_directions', 'depthnb/cluster/dbmca.py'),
                                        'depthnb.cluster.dbmca._order': ('cluster/dbmca.html#_order', 'depthnb/cluster/dbmca.py'),
+                                       'depthnb.cluster.dbmca._refuse_too_many_pairs': ( 'cluster/dbmca.html#_refuse_too_many_pairs',
+                                                                                         'depthnb/cluster/dbmca.py'),
                                        'depthnb.cluster.dbmca._without_empty_columns': ( 'cluster/dbmca.html#_without_empty_columns',
                                                                                          'depthnb/cluster/dbmca.py')},
             'depthnb.cluster.dlcc.assignment': { 'depthnb.cluster.dlcc.assignment.Assigner': ( 'cluster/dlcc/assignment.html#assigner',

@@ -45,8 +45,8 @@ def _bin_ladder(deepest: FloatArray) -> list[int]:
     ladder = np.round(_FEWEST_BINS * 2 ** (np.arange(52) / 3)).astype(int)
     return ladder[(one_row / 128 <= ladder) & (ladder <= 2 * one_row)].tolist()
 
-# %% ../../nbs/cluster/crad.ipynb #f06a52c3
-_CUT_COST = 3
+# %% ../../nbs/cluster/crad.ipynb #0574835c
+_CUT_COST, _SMALL_TABLE = 2, 500
 
 
 def _noise_apart(groups: IntArray) -> IntArray:
@@ -56,7 +56,8 @@ def _noise_apart(groups: IntArray) -> IntArray:
 def _modularity(near: IntArray, groups: IntArray) -> float:
     groups = _noise_apart(groups)
     leaving = np.count_nonzero(groups[near] != groups[:, None]) / max(near.size, 1)
-    return float(1 - _CUT_COST * leaving - np.sum(np.bincount(groups) ** 2) / len(groups) ** 2)
+    cost = _CUT_COST * np.sqrt(leaving * min(1, len(groups) / _SMALL_TABLE))
+    return float(1 - np.sum(np.bincount(groups) ** 2) / len(groups) ** 2 - cost)
 
 
 def _calinski_harabasz(points: FloatArray, counts: IntArray, groups: IntArray) -> float:

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['DBMCA']
 
-# %% ../../nbs/cluster/dbmca.ipynb #e59fa848
+# %% ../../nbs/cluster/dbmca.ipynb #7bcdc4c8
 import warnings
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -31,7 +32,10 @@ from depthnb.core.validation import (
 from ..depths.directional import DIRECTIONAL_KINDS, unit_rows, zero_rows
 from ..metrics.silhouette import SILHOUETTES, mean_silhouette
 
-# %% ../../nbs/cluster/dbmca.ipynb #aa6cbcdb
+# %% ../../nbs/cluster/dbmca.ipynb #e7217f6d
+_PAIR_LIMIT = 5e11
+
+
 def _directions(X: Any) -> tuple[IntArray, Any]:
     "The rows that have a direction, and those directions."
     rows = np.arange(X.shape[0])
@@ -43,6 +47,16 @@ def _directions(X: Any) -> tuple[IntArray, Any]:
         rows = np.delete(rows, zeros)
         X = X[rows]
     return rows, unit_rows(X) if len(rows) else X
+
+
+def _refuse_too_many_pairs(depth: str, n_rows: int, counts: Sequence[int], n_init: int) -> None:
+    "With k clusters, a round of arc or chord depth compares at least n² / k pairs."
+    most_rows = int((_PAIR_LIMIT / n_init / sum(1 / k for k in counts)) ** 0.5)
+    if depth != "cosine" and n_rows > most_rows:
+        raise ValueError(
+            f"depth={depth!r} compares all pairs within a cluster, which would take hours for {n_rows} rows; "
+            f"the limit at these settings is {most_rows}. Use depth='cosine', or lower n_init."
+        )
 
 
 def _order(units: Any) -> IntArray:
@@ -57,7 +71,7 @@ def _without_empty_columns(units: Any) -> Any:
     used, columns = np.unique(units.indices, return_inverse=True)
     return sparse.csr_array((units.data, columns, units.indptr), shape=(units.shape[0], len(used)))
 
-# %% ../../nbs/cluster/dbmca.ipynb #391d20e3
+# %% ../../nbs/cluster/dbmca.ipynb #43b509e5
 class DBMCA(ClusterMixin, BaseEstimator):
     """Clustering of directions around depth medoids.
 
@@ -134,8 +148,12 @@ class DBMCA(ClusterMixin, BaseEstimator):
         seed = check_seed(self.random_state)
         seeds = [(seed, start) for start in range(check_integer("n_init", self.n_init))]
         X = check_fit_table(self, X, accept_sparse=True)
-        if self.n_clusters is not None:
-            check_n_clusters(self.n_clusters, X.shape[0])
+        counts = (
+            range(2, self.max_clusters + 1)
+            if self.n_clusters is None
+            else [check_n_clusters(self.n_clusters, X.shape[0])]
+        )
+        _refuse_too_many_pairs(self.depth, X.shape[0], counts, len(seeds))
         rows, units = _directions(X)
         if not len(rows):
             raise ValueError("X is all zero, so there is no direction to cluster.")
