@@ -2,7 +2,7 @@
 
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from distributed import Client, LocalCluster
@@ -11,25 +11,26 @@ from sklearn.datasets import make_blobs
 from sklearn.model_selection import ParameterGrid
 
 import depthnb as dn
+from depthnb.search.scoring import label_scorer
+
+SCORED_ROWS = 10_000  # the sweep's default
 
 GRID = {"n_neighbors": [15, 20, 25, 30, 35], "delta": np.linspace(0.05, 0.95, 10).round(2).tolist()}
 SMALL_GRID = {"n_neighbors": [15, 25], "delta": [0.3, 0.6]}
 
 
-@cache
-def table() -> np.ndarray:
-    return make_blobs(50_000, 2, centers=10, center_box=(-30, 30), random_state=0)[0]
+X, GROUPS = make_blobs(50_000, 2, centers=10, center_box=(-30, 30), random_state=0)
 
 
-def swept(grid: dict = GRID, **options: object) -> list[float]:
-    return dn.sweep(dn.DLCC("max"), table(), grid, **options).table["score"].tolist()
+def swept(grid: dict = GRID, scoring: str = "dc", **options: object) -> list[float]:
+    y = GROUPS if scoring == "ari" else None
+    return dn.sweep(dn.DLCC("max"), X, grid, scoring, y, **options).table["score"].tolist()
 
 
-def separate(grid: dict = GRID) -> list[float]:
-    X = table()
-    return [
-        dn.metrics.dc_score(X, dn.DLCC("max", **setting).fit_predict(X)) for setting in ParameterGrid(grid)
-    ]
+def separate(grid: dict, scoring: str) -> list[float]:
+    """One fit after another on every core, each scored as the sweep scores it."""
+    fits = (dn.DLCC("max", **setting).fit_predict(X) for setting in ParameterGrid(grid))
+    return [label_scorer(scoring, X, GROUPS, SCORED_ROWS)(labels) for labels in fits]
 
 
 def on_one_thread(grid: dict) -> float:
@@ -56,15 +57,14 @@ def on_workers(count: int) -> float:
 
 
 def main() -> None:
-    assert swept(SMALL_GRID) == separate(SMALL_GRID)
-    ours, apart = seconds(swept, repeats=2), seconds(separate, repeats=1)
-    what = "Sweep of 5 sizes × 10 δ, 50,000 × 2, DC score"
-    report(
-        f"{what}: speed over 50 fits",
-        apart / ours,
-        at_least=5,
-        detail=f"{ours:.1f} s; separate {apart:.1f} s",
-    )
+    what = "Sweep of 5 sizes × 10 δ, 50,000 × 2"
+    for scoring in ("ari", "dc"):
+        assert swept(SMALL_GRID, scoring) == separate(SMALL_GRID, scoring)
+        ours, apart = seconds(partial(swept, GRID, scoring), 2), seconds(partial(separate, GRID, scoring), 1)
+        detail = f"{ours:.1f} s; separate {apart:.1f} s"
+        report(
+            f"{what}, {scoring.upper()} score: speed over 50 fits", apart / ours, at_least=5, detail=detail
+        )
     possible, one, two = gain_of_two_processes(), on_workers(1), on_workers(2)
     detail = f"{one:.1f} s to {two:.1f} s; two processes gain {possible:.2f} times"
     report(

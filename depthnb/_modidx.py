@@ -1271,6 +1271,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                             'depthnb/search/checkpoints.py')},
             'depthnb.search.scoring': { 'depthnb.search.scoring._on_clustered_rows': ( 'search/scoring.html#_on_clustered_rows',
                                                                                        'depthnb/search/scoring.py'),
+                                        'depthnb.search.scoring._sampled_dc': ( 'search/scoring.html#_sampled_dc',
+                                                                                'depthnb/search/scoring.py'),
                                         'depthnb.search.scoring.check_scoring': ( 'search/scoring.html#check_scoring',
                                                                                   'depthnb/search/scoring.py'),
                                         'depthnb.search.scoring.label_scorer': ( 'search/scoring.html#label_scorer',

@@ -23,6 +23,8 @@ ESTIMATORS = [
 
 def table(name, seed=0):
     X, groups = blobs(seed, size=15)
+    if name == "CDIBM":  # it is meant for few columns
+        X = X[:, :2]
     if name == "UShapelets":
         X = np.sin(np.outer(groups + 1, np.arange(24)) / 3) + np.tile(X - X.round(), 8) / 5
     return pd.DataFrame(X + 1).add_prefix("column "), groups

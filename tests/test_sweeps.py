@@ -133,3 +133,15 @@ def test_a_checkpoint_refuses_another_sweep(tmp_path):
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"version": 99}))
     with pytest.raises(ValueError, match="format version 99"):
         dn.sweep(**usual)
+
+
+def test_a_large_table_is_scored_on_a_sample_whatever_its_order():
+    table = blobs(size=400)[0]
+
+    def scores(rows, limit):
+        model, grid = AgglomerativeClustering(), {"n_clusters": [1, 3, 12]}
+        return dn.sweep(model, rows, grid, max_scored_rows=limit).table["score"]
+
+    exact, sampled = scores(table, None), scores(table, 600)
+    assert sampled.equals(scores(table[::-1], 600)) and not sampled.equals(exact)
+    assert np.allclose(sampled, exact, rtol=0.25) and sampled.idxmax() == exact.idxmax()

@@ -18,8 +18,10 @@ from ..core.rows import canonical_order, sample_rows
 from ..core.validation import IntArray, check_choice
 from ..metrics.dc import DCScorer
 
-# %% ../../nbs/search/scoring.ipynb #a3205b7d
-_SILHOUETTE_ROWS = 10_000
+# %% ../../nbs/search/scoring.ipynb #9114e77c
+def _sampled_dc(scorer: DCScorer, rows: IntArray, labels: IntArray) -> float:
+    score = scorer(labels[rows])
+    return score if score < 0 else score * len(labels) / len(rows)
 
 
 def _on_clustered_rows(score: Callable[..., float], X: Any, rows: IntArray, labels: IntArray) -> float:
@@ -29,7 +31,7 @@ def _on_clustered_rows(score: Callable[..., float], X: Any, rows: IntArray, labe
     value = float(score(X[rows], labels[rows]))
     return min(value, value * float(np.mean(labels >= 0)))
 
-# %% ../../nbs/search/scoring.ipynb #5ea3b572
+# %% ../../nbs/search/scoring.ipynb #f048ef1a
 SCORES = ("dc", "silhouette", "calinski_harabasz", "stability", "ari")
 
 
@@ -45,19 +47,21 @@ def check_scoring(scoring: Any, X: Any, y: Any) -> None:
         )
 
 
-def label_scorer(scoring: Any, X: Any, y: Any) -> Callable[[IntArray], float]:
+def label_scorer(scoring: Any, X: Any, y: Any, max_rows: int | None = None) -> Callable[[IntArray], float]:
     "A function from labels to their score, with the work that all partitions share already done. Not for stability."
     if callable(scoring):
         return partial(scoring, X)
-    if scoring == "dc":
+    is_sampled = max_rows is not None and X.shape[0] > max_rows
+    if scoring == "dc" and not is_sampled:
         return DCScorer(X)
     if scoring == "ari":
         return partial(adjusted_rand_score, y)
     rows = np.arange(X.shape[0]) if sparse.issparse(X) else canonical_order(X)
+    sample = rows[sample_rows(len(rows), max_rows or len(rows))]
+    if scoring == "dc":
+        return partial(_sampled_dc, DCScorer(X[sample]), sample)
     if scoring == "silhouette":
-        return partial(
-            _on_clustered_rows, silhouette_score, X, rows[sample_rows(len(rows), _SILHOUETTE_ROWS)]
-        )
+        return partial(_on_clustered_rows, silhouette_score, X, sample)
     return partial(_on_clustered_rows, calinski_harabasz_score, X, rows)
 
 # %% ../../nbs/search/scoring.ipynb #629e8cd6

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SweepResult', 'sweep']
 
-# %% ../../nbs/search/sweeps.ipynb #b3c0289f
+# %% ../../nbs/search/sweeps.ipynb #d7384315
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -24,7 +24,7 @@ from ..cluster.dlcc.estimator import DLCC
 from ..cluster.dlcc.shared import fit_shared, labels_shared, share_stages
 from ..core.blocks import current_client, finished_tasks, workers
 from ..core.files import FilePath
-from ..core.validation import IntArray, check_table, is_dask
+from ..core.validation import IntArray, check_integer, check_table, is_dask
 from ..metrics.stability import mean_overlaps, subsamples, take_rows
 from .checkpoints import Checkpoint, fingerprint, open_checkpoint
 from .scoring import check_scoring, label_scorer, objection
@@ -196,7 +196,7 @@ def _open(folder: FilePath, estimator: Any, names: list[str], X: Any, y: Any, sc
     }
     return open_checkpoint(folder, identity)
 
-# %% ../../nbs/search/sweeps.ipynb #4626f53a
+# %% ../../nbs/search/sweeps.ipynb #4abe5685
 def sweep(
     estimator: Any,  # any of our clusterers, or scikit-learn's; it is not changed
     X: Any,  # the table
@@ -206,6 +206,8 @@ def sweep(
     client: Any = None,  # a Dask client; by default the current one, or else local threads
     checkpoint: FilePath | None = None,  # a folder in which finished settings are kept
     n_jobs: int | None = None,  # local threads; None uses every core
+    max_scored_rows: int
+    | None = 10_000,  # "dc" and "silhouette" sample a larger table; None scores every row
 ) -> SweepResult:
     "Fit and score `estimator` at every setting of `grid`."
     settings = _check_grid(estimator, grid)
@@ -218,13 +220,14 @@ def sweep(
             f"y must have one label for each of the {values.shape[0]} rows, got shape {y.shape}."
         )
     check_scoring(scoring, values, y)
-    kept = None if checkpoint is None else _open(checkpoint, estimator, names, values, y, scoring)
+    limit = None if max_scored_rows is None else check_integer("max_scored_rows", max_scored_rows, minimum=10)
+    kept = None if checkpoint is None else _open(checkpoint, estimator, names, values, y, (scoring, limit))
     outcomes = [(kept and kept.get(setting)) or {} for setting in settings]
     pending = {index: setting for index, setting in enumerate(settings) if not outcomes[index]}
 
     client = client or current_client()
     with workers(n_jobs, client), client.as_current() if client else nullcontext():
-        job = _prepare(estimator, [*pending.values()], table, values, scoring, y)
+        job = _prepare(estimator, [*pending.values()], table, values, scoring, y, limit)
         for index, outcome in _outcomes(pending, job, client):
             outcomes[index] = outcome
             if kept and not outcome.get("retry"):
@@ -240,9 +243,11 @@ def sweep(
     return SweepResult(rows, columns, settings[best], float(rows["score"][best]), model)
 
 
-def _prepare(estimator: Any, settings: list[_Setting], table: Any, values: Any, scoring: Any, y: Any) -> _Job:
+def _prepare(
+    estimator: Any, settings: list[_Setting], table: Any, values: Any, scoring: Any, y: Any, limit: int | None
+) -> _Job:
     by_stability = scoring == "stability"
     samples = subsamples(values) if by_stability else []
     refitters = [_fitter(estimator, settings, take_rows(table, rows)) for rows in samples]
-    scorer = label_scorer(scoring, values, y) if settings and not by_stability else None
+    scorer = label_scorer(scoring, values, y, limit) if settings and not by_stability else None
     return _Job(estimator, _fitter(estimator, settings, table), scorer, samples, refitters, y)
