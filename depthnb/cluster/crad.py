@@ -45,8 +45,8 @@ def _bin_ladder(deepest: FloatArray) -> list[int]:
     ladder = np.round(_FEWEST_BINS * 2 ** (np.arange(52) / 3)).astype(int)
     return ladder[(one_row / 128 <= ladder) & (ladder <= 2 * one_row)].tolist()
 
-# %% ../../nbs/cluster/crad.ipynb #0574835c
-_CUT_COST, _SMALL_TABLE = 2, 500
+# %% ../../nbs/cluster/crad.ipynb #6f806a74
+_CUT_COST, _SMALL_TABLE = 1.5, 300
 
 
 def _noise_apart(groups: IntArray) -> IntArray:
@@ -57,11 +57,11 @@ def _modularity(near: IntArray, groups: IntArray) -> float:
     groups = _noise_apart(groups)
     leaving = np.count_nonzero(groups[near] != groups[:, None]) / max(near.size, 1)
     cost = _CUT_COST * np.sqrt(leaving * min(1, len(groups) / _SMALL_TABLE))
-    return float(1 - np.sum(np.bincount(groups) ** 2) / len(groups) ** 2 - cost)
+    return float(1 - np.linalg.norm(np.bincount(groups)) / len(groups) - cost)
 
 
 def _calinski_harabasz(points: FloatArray, counts: IntArray, groups: IntArray) -> float:
-    groups = _noise_apart(groups)
+    groups = np.unique(groups, return_inverse=True)[1]
     sizes, n_rows = np.bincount(groups, counts), counts.sum()
     means = np.column_stack([np.bincount(groups, counts * column) for column in points.T]) / sizes[:, None]
     within = counts @ np.sum((points - means[groups]) ** 2, axis=1)
