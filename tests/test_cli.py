@@ -164,7 +164,7 @@ def test_standard_input_to_a_closed_pipe_ends_quietly(run):
     with open("in.csv") as source:
         done = subprocess.run([*PROGRAM, "cluster", "-"], stdin=source, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert done.returncode == 141 and done.stderr.decode().splitlines()[-1].startswith("Found 3 clusters")
+    assert done.returncode == 141 and done.stderr.decode().splitlines()[-1].startswith("Cluster sizes")
 
 
 @posix_only

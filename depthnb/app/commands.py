@@ -107,7 +107,7 @@ def _write_labelled(frame: pd.DataFrame, args: Namespace) -> None:
         say(f"The input has a column of the same name, so the results are in {', '.join(names)}.")
     _write(frame, args)
 
-# %% ../../nbs/app/commands.ipynb #b923887b
+# %% ../../nbs/app/commands.ipynb #a4415a27
 def _estimator(args: Namespace, swept: Sequence[str] = ()) -> BaseEstimator:
     estimator = getattr(depthnb, METHODS[args.method])()
     settings = dict(args.set) | ({} if args.n_clusters is None else {"n_clusters": args.n_clusters})
@@ -119,8 +119,7 @@ def _estimator(args: Namespace, swept: Sequence[str] = ()) -> BaseEstimator:
 
 def _sizes_text(labels: IntArray) -> str:
     noise, *sizes = np.bincount(labels + 1)
-    text = f"Found {len(sizes):,} cluster{'s' * (len(sizes) != 1)}"
-    text += f", of {first_few([f'{size:,}' for size in sizes], 12)} rows." if sizes else "."
+    text = f"Cluster sizes: {first_few([f'{size:,}' for size in sizes], 12)}." if sizes else "No clusters."
     return text + f" {noise:,} rows are noise, labelled -1." * bool(noise)
 
 
@@ -229,7 +228,7 @@ def _write_heat_map(result: Any, path: str) -> None:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=150)
     say(f"Wrote {path}.")
 
-# %% ../../nbs/app/commands.ipynb #92144bd1
+# %% ../../nbs/app/commands.ipynb #46992442
 def run_demo(args: Namespace) -> None:
     "Cluster real data with no settings, and explain the result."
     from sklearn.datasets import load_wine
@@ -241,9 +240,9 @@ def run_demo(args: Namespace) -> None:
     print(
         f"{len(wine.data)} wines, {wine.data.shape[1]} measurements in mixed units (UCI Wine, by M. Forina and others)."
     )
-    print(f"DLCC() was given no settings and no labels. {_sizes_text(model.labels_)}\n")
+    print(f"DLCC() was given no settings and no labels. {model.explanation_}\n")
     for cluster, traits in explanation.columns.groupby("cluster"):
-        print(f"Cluster {cluster}")
+        print(f"Cluster {cluster}: {explanation.clusters['size'][cluster]} wines")
         for trait in traits.itertuples():
             print(
                 f"  {trait.column} is {trait.direction}: {trait.median:g}, against {trait.others_median:g} elsewhere"

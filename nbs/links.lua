@@ -1,0 +1,9 @@
+function Link(link)
+  -- nbdev links each symbol to its source on a code host, and the project has none.
+  if link.target:match("^/blob/") then
+    return {}
+  end
+  -- index.ipynb is also the README, so its links start at the repository's root.
+  link.target = link.target:gsub("^nbs/", "")
+  return link
+end
