@@ -5,26 +5,40 @@
 # %% auto #0
 __all__ = ['automatic_outcome']
 
-# %% ../../../nbs/cluster/dlcc/automatic.ipynb #65eaeaf8
+# %% ../../../nbs/cluster/dlcc/automatic.ipynb #283ffaca
+from dataclasses import replace
+
 import numpy as np
 
 from .assignment import Assigner
-from .basins import find_basins
 from .extension import fill_in, leaf_hierarchy, nearest_sites, row_hierarchy
 from .hierarchy import Hierarchy
-from .ladder import climb
+from .ladder import Ladder, climb
 from .rivals import runners_up, stability
-from .sample import draw_sample
+from .sample import Sample, draw_sample, search
 from .stages import Alternative, Outcome, Settings
 from .verdict import judge, keep_islands, with_count
 from .voting import SCALES, hold_ballot, scales_for
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...similarity.choice import Geometry
+from ...similarity.gaussians import cluster_moments
 from ...similarity.neighbours import MetricSimilarity
 
-# %% ../../../nbs/cluster/dlcc/automatic.ipynb #7449dac7
+# %% ../../../nbs/cluster/dlcc/automatic.ipynb #49a70208
 _FEWEST_ROWS = 6
+_DISTORTION = 2.5  # clusters stretched by less than this are found anyway
+
+
+def _rescaled(sample: Sample, ladder: Ladder) -> Sample | None:
+    "The sample in units of each column's spread within the ellipsoids, if those differ much."
+    scatters = cluster_moments(sample.points, ladder.assign(ladder.best(), sample.points))[2]
+    spreads = np.sqrt(np.einsum("kii->i", scatters) / len(sample.rows))
+    spreads = np.maximum(spreads, 0.02 * spreads.max())  # a category has no spread within
+    if spreads.max() <= _DISTORTION * spreads.min():
+        return None
+    points = sample.points / spreads
+    return Sample(sample.rows, points, *search(points, sample.neighbours.shape[1]))
 
 
 def _leaf_centres(hierarchy: Hierarchy, frequency: IntArray) -> tuple[IntArray, FloatArray]:
@@ -60,7 +74,7 @@ def _by_distance_alone(geometry: Geometry, settings: Settings, local_depth: str)
         alternatives=(),
     )
 
-# %% ../../../nbs/cluster/dlcc/automatic.ipynb #634c1227
+# %% ../../../nbs/cluster/dlcc/automatic.ipynb #ab33e53d
 def automatic_outcome(geometry: Geometry, settings: Settings) -> Outcome:
     "A whole fit under the automatic strategy."
     local_depth = "spatial" if settings.local_depth == "auto" else settings.local_depth
@@ -70,15 +84,14 @@ def automatic_outcome(geometry: Geometry, settings: Settings) -> Outcome:
     if len(sample.rows) < _FEWEST_ROWS or len(geometry.points) == 1:
         return _by_distance_alone(geometry, settings, local_depth)
 
-    basins, steps = find_basins(sample, local_depth)
-    ballot = hold_ballot(sample, basins, scales_for(len(basins), settings.size))
-    guess = max(1, int(ballot.cuts[ballot.votes.argmax()].max()) + 1)
-    # A similarity matrix says that the coordinates do not tell who is close.
-    ladder = (
-        climb(sample, ballot, guess, settings.seed)
-        if isinstance(geometry.similarity, MetricSimilarity)
-        else None
-    )
+    ballot = hold_ballot(sample, local_depth, scales := scales_for(len(sample.rows), settings.size))
+    ladder = None  # a similarity matrix says that the coordinates do not tell who is close
+    if isinstance(geometry.similarity, MetricSimilarity):
+        ladder = climb(sample, ballot, max(1, int(ballot.cuts[ballot.winner].max()) + 1), settings.seed)
+        if geometry.name == "standardized" and (rescaled := _rescaled(sample, ladder)) is not None:
+            ballot = hold_ballot(rescaled, local_depth, scales)
+            sample, ladder = replace(rescaled, points=sample.points), replace(ladder, ballot=ballot)
+    basins, steps = ballot.basins, ballot.steps
     verdict = keep_islands(judge(sample, ballot, ladder), ballot)
     if settings.n_clusters is not None:
         verdict = with_count(verdict, settings.n_clusters, sample, ballot, ladder)

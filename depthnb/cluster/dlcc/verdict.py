@@ -47,8 +47,9 @@ def basins_answer(ballot: Ballot, cut: int) -> tuple[Verdict, float]:
     )
     return verdict, float(support.sum()) if np.sort(support)[-2] >= 0.8 else 0.0
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #2f75baaa
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #59e5bc5f
 _NO_VALLEY, _LEVEL = 0.8, 0.7  # the saddles of equal Gaussians 3 and 3.2 deviations apart
+_BENT = 0.5  # two tiles that meet at an angle show a dip this deep where there is none
 _DISPUTED = 0.1
 _FAMILY_WORDS = {
     "shared": "one shape and size",
@@ -57,28 +58,31 @@ _FAMILY_WORDS = {
     "free": "a shape each",
 }
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #50208ccf
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #7cc33747
 def ellipsoids_answer(
     sample: Sample, ladder: Ladder, fit: Ellipsoids, merge: bool = True
 ) -> tuple[Verdict, bool]:
     "The clusters of one mixture, and whether it is tiling."
     joints, confusion = saddles(ladder.table, fit)
-    merged = joints.select((joints.strengths > _NO_VALLEY) & (confusion > _DISPUTED) & merge)
+    is_tiling = (strongest_forest(len(fit), joints).strengths > _LEVEL).sum() >= max(2, len(fit) / 4)
+    is_joined = (joints.strengths > _NO_VALLEY) & (confusion > _DISPUTED)
+    if is_tiling and outgrows(fit, 2):
+        is_joined = joints.strengths > _BENT
+    merged = joints.select(is_joined & merge)
     labels = number_by_size(
         components(len(fit), merged.heads, merged.tails)[ladder.assign(fit, sample.points)]
     )
     reason = f"They come from {len(fit)} depth-weighted ellipsoids with {_FAMILY_WORDS[fit.family]}, the best by BIC"
     reason += ", joined where no valley parts them." if len(merged.heads) else "."
-    is_tiling = (strongest_forest(len(fit), joints).strengths > _LEVEL).sum() >= max(2, len(fit) / 4)
     return Verdict("ellipsoids", labels, reason, ladder.ballot.scales[1] + 1, _NO_VALLEY), bool(is_tiling)
 
 # %% ../../../nbs/cluster/dlcc/verdict.ipynb #206bac2f
 _AGAINST_TILES, _AGAINST_FEWER, _AGAINST_NOTHING = 3.5, 5, 10
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #ce206937
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #9577fbc9
 def judge(sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
     "The partition to go with. Without a `ladder`, only the basins are heard."
-    shapes, support = basins_answer(ballot, int(ballot.votes.argmax()))
+    shapes, support = basins_answer(ballot, ballot.winner)
     reason = "No gap shows at several scales" + (
         "." if ladder is None else ", and no mixture finds a valley."
     )

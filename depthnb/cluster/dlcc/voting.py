@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['SCALES', 'LEVELS', 'scales_for', 'agreement', 'cut_into', 'Ballot', 'hold_ballot']
 
-# %% ../../../nbs/cluster/dlcc/voting.ipynb #c50a6832
+# %% ../../../nbs/cluster/dlcc/voting.ipynb #2614ab96
 from dataclasses import dataclass
 
 import numpy as np
 
-from .basins import basin_tree
+from .basins import basin_tree, find_basins
 from .sample import Sample, smallest_cluster
 from ...core.blocks import map_tasks
 from ...core.graph import Links, components, merges_of
@@ -56,12 +56,13 @@ def cut_into(tree: Links, weights: IntArray, n_clusters: int, min_size: float) -
     labels = _large_pieces(tree.select(~np.isin(np.arange(len(tree.heads)), undone)), weights, min_size)
     return np.where(labels < n_clusters, labels, -1)
 
-# %% ../../../nbs/cluster/dlcc/voting.ipynb #93c454fa
+# %% ../../../nbs/cluster/dlcc/voting.ipynb #d19a6bca
 @dataclass(frozen=True)
 class Ballot:
     "The cuts of the basins' trees, and how they voted."
 
     basins: IntArray  # of each row of the sample
+    steps: IntArray  # each row's local centre
     scales: list[int]
     trees: list[Links]
     cuts: IntArray  # (scale, level) × basin
@@ -72,13 +73,18 @@ class Ballot:
     def votes(self) -> FloatArray:
         return self.likeness @ self.weights * self.weights
 
+    @property
+    def winner(self) -> int:
+        return int(self.votes.argmax())
+
     def support(self, cut: int) -> FloatArray:
         "At each scale, over how many levels the tree gives about this cut."
         return (self.likeness[cut] * (self.weights > 0)).reshape(len(self.scales), -1).sum(axis=1)
 
 
-def hold_ballot(sample: Sample, basins: IntArray, scales: list[int]) -> Ballot:
-    "Build a tree at each scale, cut it at each level, and compare the cuts."
+def hold_ballot(sample: Sample, local_depth: str, scales: list[int]) -> Ballot:
+    "Find the basins, build a tree at each scale, cut it at each level, and compare the cuts."
+    basins, steps = find_basins(sample, local_depth)
     sizes, trees = np.bincount(basins), map_tasks(basin_tree, scales, sample, basins)
     cuts = np.array(
         [
@@ -99,4 +105,4 @@ def hold_ballot(sample: Sample, basins: IntArray, scales: list[int]) -> Ballot:
                 alike = max(0, agreement(cut, distinct[other], sizes)) ** _LIKENESS_POWER
                 likeness[index, other] = likeness[other, index] = alike
     which = which.ravel()
-    return Ballot(basins, scales, trees, cuts, weights[which], likeness[np.ix_(which, which)])
+    return Ballot(basins, steps, scales, trees, cuts, weights[which], likeness[np.ix_(which, which)])
