@@ -76,10 +76,11 @@ def ellipsoids_answer(
     reason += ", joined where no valley parts them." if len(merged.heads) else "."
     return Verdict("ellipsoids", labels, reason, ladder.ballot.scales[1] + 1, _NO_VALLEY), bool(is_tiling)
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #206bac2f
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #15fa34bc
 _AGAINST_TILES, _AGAINST_FEWER, _AGAINST_NOTHING = 3.5, 5, 10
+_LUMP = 0.75
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #9577fbc9
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #a246e71f
 def judge(sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
     "The partition to go with. Without a `ladder`, only the basins are heard."
     shapes, support = basins_answer(ballot, ballot.winner)
@@ -93,7 +94,9 @@ def judge(sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
     if len(fit) == 1 or ladder.is_featureless():
         return shapes if support >= _AGAINST_NOTHING else nothing
     mixture, is_tiling = ellipsoids_answer(sample, ladder, fit)
-    if (is_tiling or outgrows(fit, shapes.n_clusters)) and support >= _AGAINST_TILES:
+    # Needing many more ellipsoids than basins says little if the basins leave most rows in one lump.
+    is_lump = np.mean(shapes.labels == 0) > _LUMP
+    if (is_tiling or outgrows(fit, shapes.n_clusters) and not is_lump) and support >= _AGAINST_TILES:
         return replace(shapes, reason=f"{shapes.reason} Ellipsoids do not fit them.")
     if shapes.n_clusters > mixture.n_clusters and support >= _AGAINST_FEWER:
         return replace(shapes, reason=f"{shapes.reason} Ellipsoids miss some of them.")
