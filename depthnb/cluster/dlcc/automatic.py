@@ -25,15 +25,17 @@ from ...similarity.choice import Geometry
 from ...similarity.gaussians import cluster_moments
 from ...similarity.neighbours import MetricSimilarity
 
-# %% ../../../nbs/cluster/dlcc/automatic.ipynb #49a70208
+# %% ../../../nbs/cluster/dlcc/automatic.ipynb #d8073d11
 _FEWEST_ROWS = 6
 _DISTORTION = 2.5  # clusters stretched by less than this are found anyway
 
 
 def _rescaled(sample: Sample, ladder: Ladder) -> Sample | None:
     "The sample in units of each column's spread within the ellipsoids, if those differ much."
-    scatters = cluster_moments(sample.points, ladder.assign(ladder.best(), sample.points))[2]
-    spreads = np.sqrt(np.einsum("kii->i", scatters) / len(sample.rows))
+    sizes, _, scatters = cluster_moments(sample.points, ladder.assign(ladder.best(), sample.points))
+    variances = np.einsum("kii->ki", scatters) / np.maximum(sizes, 1)[:, None]
+    # A geometric mean, so that a wide component of noise does not outweigh the clusters.
+    spreads = np.exp(np.average(np.log(variances + 1e-4), axis=0, weights=sizes) / 2)
     spreads = np.maximum(spreads, 0.02 * spreads.max())  # a category has no spread within
     if spreads.max() <= _DISTORTION * spreads.min():
         return None

@@ -5,20 +5,21 @@
 # %% auto #0
 __all__ = ['Verdict', 'basins_answer', 'ellipsoids_answer', 'judge', 'with_count', 'keep_islands']
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #752b46a6
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #c537ad7b
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .ellipsoids import Ellipsoids, saddles
 from .ladder import MOST_COMPONENTS, Ladder, outgrows
+from .moats import moat_partition
 from .sample import Sample, smallest_cluster
 from .voting import LEVELS, Ballot, agreement, cut_into
 from ...core.graph import components, strongest_forest
 from ...core.rows import members_of, number_by_size
 from ...core.validation import IntArray
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #ba95ad66
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #7f4c7d7e
 @dataclass(frozen=True)
 class Verdict:
     "A partition of the sample (-1 for rows still to place), and the case for it."
@@ -28,6 +29,7 @@ class Verdict:
     reason: str
     size: int  # of the neighbourhoods behind it
     threshold: float  # the leak or the saddle at which merging stopped
+    is_elliptical: bool = False  # whether a mixture describes the table well
 
     @property
     def n_clusters(self) -> int:
@@ -58,11 +60,9 @@ _FAMILY_WORDS = {
     "free": "a shape each",
 }
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #7cc33747
-def ellipsoids_answer(
-    sample: Sample, ladder: Ladder, fit: Ellipsoids, merge: bool = True
-) -> tuple[Verdict, bool]:
-    "The clusters of one mixture, and whether it is tiling."
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #d5f16277
+def ellipsoids_answer(sample: Sample, ladder: Ladder, fit: Ellipsoids, merge: bool = True) -> Verdict:
+    "The clusters of one mixture, which is elliptical unless it is tiling."
     joints, confusion = saddles(ladder.table, fit)
     is_tiling = (strongest_forest(len(fit), joints).strengths > _LEVEL).sum() >= max(2, len(fit) / 4)
     is_joined = (joints.strengths > _NO_VALLEY) & (confusion > _DISPUTED)
@@ -74,13 +74,13 @@ def ellipsoids_answer(
     )
     reason = f"They come from {len(fit)} depth-weighted ellipsoids with {_FAMILY_WORDS[fit.family]}, the best by BIC"
     reason += ", joined where no valley parts them." if len(merged.heads) else "."
-    return Verdict("ellipsoids", labels, reason, ladder.ballot.scales[1] + 1, _NO_VALLEY), bool(is_tiling)
+    return Verdict("ellipsoids", labels, reason, ladder.ballot.scales[1] + 1, _NO_VALLEY, not is_tiling)
 
 # %% ../../../nbs/cluster/dlcc/verdict.ipynb #15fa34bc
 _AGAINST_TILES, _AGAINST_FEWER, _AGAINST_NOTHING = 3.5, 5, 10
 _LUMP = 0.75
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #a246e71f
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #74156d21
 def judge(sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
     "The partition to go with. Without a `ladder`, only the basins are heard."
     shapes, support = basins_answer(ballot, ballot.winner)
@@ -91,9 +91,16 @@ def judge(sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
     if ladder is None:
         return shapes if support >= _AGAINST_TILES else nothing
     fit = ladder.best()
-    if len(fit) == 1 or ladder.is_featureless():
-        return shapes if support >= _AGAINST_NOTHING else nothing
-    mixture, is_tiling = ellipsoids_answer(sample, ladder, fit)
+    mixture, is_noise = ellipsoids_answer(sample, ladder, fit), ladder.is_featureless()
+    is_tiling, sees_nothing = not mixture.is_elliptical, len(fit) == 1 or is_noise
+    if (
+        support < _AGAINST_NOTHING
+        and (is_tiling or sees_nothing)
+        and (curves := moat_partition(sample)) is not None
+    ):
+        return replace(shapes, labels=curves, reason="They are chains of rows, parted by long empty moats.")
+    if sees_nothing:
+        return shapes if support >= _AGAINST_NOTHING else replace(nothing, is_elliptical=not is_noise)
     # Needing many more ellipsoids than basins says little if the basins leave most rows in one lump.
     is_lump = np.mean(shapes.labels == 0) > _LUMP
     if (is_tiling or outgrows(fit, shapes.n_clusters) and not is_lump) and support >= _AGAINST_TILES:
@@ -102,22 +109,15 @@ def judge(sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
         return replace(shapes, reason=f"{shapes.reason} Ellipsoids miss some of them.")
     return mixture if mixture.n_clusters > 1 else nothing
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #b40a8296
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #d6c1a0b7
 def with_count(verdict: Verdict, k: int, sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
     "A verdict of the same kind with `k` clusters, if there is one."
     n_rows, sizes = len(sample.rows), np.bincount(ballot.basins)
     if verdict.n_clusters == k:
         return verdict
-    told = f" The number was given; left alone it would be {verdict.n_clusters}."
-    if (
-        verdict.kind != "basins"
-        and ladder is not None
-        and 2 * k <= len(ladder.rows)
-        and k <= MOST_COMPONENTS
-        and ladder.fits(k)
-    ):
-        mixture = ellipsoids_answer(sample, ladder, ladder.fits(k)[0], merge=False)[0]
-        return replace(mixture, reason=mixture.reason + told)
+    told, answers = f" The number was given; left alone it would be {verdict.n_clusters}.", []
+    if ladder is not None and k <= min(MOST_COMPONENTS, len(ladder.rows) / 2) and ladder.fits(k):
+        answers.append(ellipsoids_answer(sample, ladder, ladder.fits(k)[0], merge=False))
     floors = [max(smallest_cluster(n_rows), n_rows / (parts * k)) for parts in (100, 10, 4)]
     cuts = [cut_into(tree, sizes, k, floor)[ballot.basins] for tree in ballot.trees for floor in floors]
     cuts, ones = [cut for cut in cuts if cut.max() == k - 1], np.ones(n_rows, np.intp)
@@ -126,8 +126,11 @@ def with_count(verdict: Verdict, k: int, sample: Sample, ballot: Ballot, ladder:
         peers = sum(max(0, agreement(cut, other, ones)) ** 2 for other in cuts)
         return peers * max(0.01, agreement(cut, verdict.labels, ones))
 
-    reason = "They are basins of local centres, merged in the order of their ties." + told
-    return replace(verdict, kind="basins", labels=max(cuts, key=merit, default=verdict.labels), reason=reason)
+    if cuts and not (answers and verdict.is_elliptical):
+        reason = "They are basins of local centres, merged in the order of their ties."
+        answers.insert(0, replace(verdict, kind="basins", labels=max(cuts, key=merit), reason=reason))
+    best = max(answers, key=lambda answer: agreement(answer.labels, verdict.labels, ones), default=verdict)
+    return replace(best, reason=best.reason + told)
 
 # %% ../../../nbs/cluster/dlcc/verdict.ipynb #ca6faf9e
 def keep_islands(verdict: Verdict, ballot: Ballot) -> Verdict:
