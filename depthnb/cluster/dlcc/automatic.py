@@ -25,7 +25,7 @@ from ...similarity.choice import Geometry
 from ...similarity.gaussians import cluster_moments
 from ...similarity.neighbours import MetricSimilarity
 
-# %% ../../../nbs/cluster/dlcc/automatic.ipynb #d8073d11
+# %% ../../../nbs/cluster/dlcc/automatic.ipynb #ad858999
 _FEWEST_ROWS = 6
 _DISTORTION = 2.5  # clusters stretched by less than this are found anyway
 
@@ -36,11 +36,13 @@ def _rescaled(sample: Sample, ladder: Ladder) -> Sample | None:
     variances = np.einsum("kii->ki", scatters) / np.maximum(sizes, 1)[:, None]
     # A geometric mean, so that a wide component of noise does not outweigh the clusters.
     spreads = np.exp(np.average(np.log(variances + 1e-4), axis=0, weights=sizes) / 2)
-    spreads = np.maximum(spreads, 0.02 * spreads.max())  # a category has no spread within
+    spreads[sample.spiked] = (
+        spreads.max()
+    )  # having no spread within a cluster does not make a flag informative
     if spreads.max() <= _DISTORTION * spreads.min():
         return None
     points = sample.points / spreads
-    return Sample(sample.rows, points, *search(points, sample.neighbours.shape[1]))
+    return Sample(sample.rows, points, *search(points, sample.neighbours.shape[1]), sample.spiked)
 
 
 def _leaf_centres(hierarchy: Hierarchy, frequency: IntArray) -> tuple[IntArray, FloatArray]:

@@ -14,14 +14,11 @@ import numpy as np
 from ...core.graph import Links
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #fbe5c8f3
-_FLOOR = 1e-6  # on a variance, in units of the table's
-
-
+# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #b3ae8514
 def _covariances(scatters: FloatArray, weights: FloatArray, family: str) -> FloatArray:
     n_columns, counts = scatters.shape[1], weights[:, None, None]
     identity = np.eye(n_columns)
-    pooled = scatters.sum(axis=0) / weights.sum() + _FLOOR * identity
+    pooled = scatters.sum(axis=0) / weights.sum() + 1e-9 * identity
     if family == "shared":
         return np.broadcast_to(pooled, scatters.shape)
     spreads = np.einsum("kij,ij->k", scatters, np.linalg.inv(pooled))[:, None, None] / n_columns
@@ -29,8 +26,8 @@ def _covariances(scatters: FloatArray, weights: FloatArray, family: str) -> Floa
     if family == "scaled":
         return scaled
     if family == "diagonal":
-        return ((scatters + 2 * scaled) / (counts + 2) + _FLOOR) * identity
-    return (scatters + n_columns * scaled) / (counts + n_columns) + _FLOOR * identity
+        return (scatters + 2 * scaled) / (counts + 2) * identity
+    return (scatters + n_columns * scaled) / (counts + n_columns)
 
 
 def _parameter_count(sizes: FloatArray, n_columns: int, family: str) -> float:
@@ -42,15 +39,16 @@ def _parameter_count(sizes: FloatArray, n_columns: int, family: str) -> float:
         + {"shared": full, "scaled": full + k - 1, "diagonal": k * n_columns, "free": free}[family]
     )
 
-# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #4d3f6960
+# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #9a9d9909
 FAMILIES = ("shared", "scaled", "diagonal", "free")
 
 
 class Products:
     "A table, with the products of every pair of its columns and a constant one."
 
-    def __init__(self, points: FloatArray) -> None:
+    def __init__(self, points: FloatArray, floors: FloatArray | float = 0.0) -> None:
         self.points, self.pairs = points, np.triu_indices(points.shape[1] + 1)
+        self.floor = np.eye(points.shape[1]) * (floors + 1e-6)  # added to every covariance
         padded = np.c_[points, np.ones(len(points))]
         self.values = padded[:, self.pairs[0]] * padded[:, self.pairs[1]]
 
@@ -131,7 +129,7 @@ def _best_tail(own_squared: FloatArray, n_columns: int) -> float:
     ]
     return float(_TAILS[np.argmax(fits)])
 
-# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #4bc150a2
+# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #23582d17
 def refine(table: Products, start: IntArray | Ellipsoids, family: str, steps: int) -> Ellipsoids:
     "Up to `steps` of EM, from labels (-1 for unknown) or from another mixture."
     n_rows, n_columns = table.points.shape
@@ -146,7 +144,11 @@ def refine(table: Products, start: IntArray | Ellipsoids, family: str, steps: in
             tail = _best_tail(np.einsum("kn,kn->n", shares, squared), n_columns)
         totals, means, scatters = table.moments(shares * (tail + n_columns) / (tail + squared))
         fit = Ellipsoids(
-            family, shares.sum(axis=1) + 1e-9, means, _covariances(scatters, totals, family), tail
+            family,
+            shares.sum(axis=1) + 1e-9,
+            means,
+            _covariances(scatters, totals, family) + table.floor,
+            tail,
         )
         shares, squared, likelihood = fit.expect(table)
         if step > 2 and abs(likelihood - previous) < 2e-4 * n_rows:

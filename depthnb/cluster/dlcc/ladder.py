@@ -32,13 +32,14 @@ def _k_means(points: FloatArray, k: int, seed: int) -> IntArray:
         centres = members @ points / np.maximum(members.sum(axis=1), 1)[:, None]
     return labels
 
-# %% ../../../nbs/cluster/dlcc/ladder.ipynb #53faa710
+# %% ../../../nbs/cluster/dlcc/ladder.ipynb #d50a5ce0
 _ROWS, _ROWS_A_CLUSTER, _AXES = 2_000, 60, 20
 _TRIAL_STEPS, _FULL_STEPS = 5, 60
+_SPIKE_FLOOR = 0.1  # the least variance of a component in a spiked column, as a share of the column's
 _TILES = 15  # a mixture that has outgrown the basins' answer by this many components will not recover
 _RUNGS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30, 38, 48, 60, 75, 95, 120)
 
-# %% ../../../nbs/cluster/dlcc/ladder.ipynb #390ede31
+# %% ../../../nbs/cluster/dlcc/ladder.ipynb #35e0d064
 MOST_COMPONENTS = _RUNGS[-1]
 
 
@@ -114,7 +115,8 @@ def climb(sample: Sample, ballot: Ballot, guess: int, seed: int) -> Ladder:
     centre, axes = points.mean(axis=0), np.eye(points.shape[1])
     if (n_axes := min(_AXES, max(2, len(rows) // 5))) < points.shape[1]:
         axes = np.linalg.svd(points - centre, full_matrices=False)[2][:n_axes].T
-    ladder = Ladder(ballot, rows, centre, axes, Products((points - centre) @ axes), seed)
+    floors = _SPIKE_FLOOR * (sample.spiked * points.var(axis=0)) @ axes**2
+    ladder = Ladder(ballot, rows, centre, axes, Products((points - centre) @ axes, floors), seed)
     ladder.fits(1)
     for k in sorted({guess, *(rung for rung in _RUNGS if rung <= 4 or rung >= guess / 2)}):
         best = ladder.best()
