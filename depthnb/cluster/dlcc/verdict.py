@@ -109,7 +109,7 @@ def judge(sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
         return replace(shapes, reason=f"{shapes.reason} Ellipsoids miss some of them.")
     return mixture if mixture.n_clusters > 1 else nothing
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #d6c1a0b7
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #97c3234b
 def with_count(verdict: Verdict, k: int, sample: Sample, ballot: Ballot, ladder: Ladder | None) -> Verdict:
     "A verdict of the same kind with `k` clusters, if there is one."
     n_rows, sizes = len(sample.rows), np.bincount(ballot.basins)
@@ -117,7 +117,8 @@ def with_count(verdict: Verdict, k: int, sample: Sample, ballot: Ballot, ladder:
         return verdict
     told, answers = f" The number was given; left alone it would be {verdict.n_clusters}.", []
     if ladder is not None and k <= min(MOST_COMPONENTS, len(ladder.rows) / 2) and ladder.fits(k):
-        answers.append(ellipsoids_answer(sample, ladder, ladder.fits(k)[0], merge=False))
+        fits = ladder.fits(k)[: 1 if verdict.is_elliptical else None]
+        answers += [ellipsoids_answer(sample, ladder, fit, merge=False) for fit in fits]
     floors = [max(smallest_cluster(n_rows), n_rows / (parts * k)) for parts in (100, 10, 4)]
     cuts = [cut_into(tree, sizes, k, floor)[ballot.basins] for tree in ballot.trees for floor in floors]
     cuts, ones = [cut for cut in cuts if cut.max() == k - 1], np.ones(n_rows, np.intp)

@@ -1,0 +1,62 @@
+"""Set up a virtual environment in a fresh clone, then run the demo or the tests in it.
+
+    python run.py demo     cluster a small real table
+    python run.py test     run every notebook, then pytest
+    python run.py setup    only install the development tools
+
+The environment is .venv, or the folder named by DEPTHNB_VENV.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / os.environ.get("DEPTHNB_VENV", ".venv")
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+
+# What each task installs, and what it then runs.
+TASKS: dict[str, tuple[str, list[list[str]]]] = {
+    "demo": (".", [["depthnb", "demo"]]),
+    "test": (
+        ".[dev]",
+        [["nbdev_test", "--n_workers", "2"], ["pytest", "--numprocesses", "2", "--dist", "loadfile"]],
+    ),
+    "setup": (".[dev]", []),
+}
+
+
+def run(program: str, *arguments: str) -> int:
+    path = f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}"
+    return subprocess.call([str(PROGRAMS / program), *arguments], cwd=ROOT, env={**os.environ, "PATH": path})
+
+
+def install(requirement: str) -> None:
+    """Install the project, unless the same requirements are installed already."""
+    digest = hashlib.sha256(requirement.encode() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    marker = ENVIRONMENT / f"installed-{digest[:12]}"
+    if marker.exists():
+        return
+    print(f"Installing depthnb into {ENVIRONMENT} ...", file=sys.stderr)
+    if not PROGRAMS.exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    if run(
+        "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", requirement
+    ):
+        sys.exit("The installation failed; pip's message is above.")
+    marker.touch()
+
+
+def main(arguments: list[str]) -> int:
+    if len(arguments) != 1 or arguments[0] not in TASKS:
+        sys.exit(__doc__)
+    requirement, commands = TASKS[arguments[0]]
+    install(requirement)
+    return int(any([run(*command) for command in commands]))  # a list, so that one failure hides no other
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
