@@ -1456,6 +1456,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'depthnb/similarity/pairwise.py'),
                                              'depthnb.similarity.pairwise.InverseDistance.__call__': ( 'similarity/pairwise.html#inversedistance.__call__',
                                                                                                        'depthnb/similarity/pairwise.py'),
+                                             'depthnb.similarity.pairwise._ellipsoid': ( 'similarity/pairwise.html#_ellipsoid',
+                                                                                         'depthnb/similarity/pairwise.py'),
                                              'depthnb.similarity.pairwise._few_rows': ( 'similarity/pairwise.html#_few_rows',
                                                                                         'depthnb/similarity/pairwise.py'),
                                              'depthnb.similarity.pairwise._fill_inverse': ( 'similarity/pairwise.html#_fill_inverse',

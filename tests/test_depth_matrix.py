@@ -143,3 +143,12 @@ def test_large_table_is_sent_once_and_outlives_its_workers():
             os.kill(worker.pid, signal.SIGKILL)
         strips = reduce_tiles(matrix[:4, -4:], lambda tile, *_: tile, np.maximum)
         assert np.allclose(strips[0], expected) and client.status == "running"
+
+
+@pytest.mark.parametrize("kind", ["mahalanobis", "projection"])
+def test_wide_tables_are_regularised_and_say_so(kind):
+    wide = np.random.default_rng(0).normal(size=(20, 100)) + np.repeat([[0], [3]], 10, axis=0)
+    with pytest.warns(UserWarning, match="regularised"):
+        matrix = depth_matrix(wide, kind).compute()
+    assert np.array_equal(matrix.argmax(axis=1), np.arange(20)) and matrix.min() > 0
+    assert kind == "projection" or matrix[0, 1:10].mean() > matrix[0, 10:].mean()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DepthEstimator']
 
-# %% ../../nbs/depths/estimating.ipynb #e0b35f07
+# %% ../../nbs/depths/estimating.ipynb #2bb50d56
 from typing import Any
 
 from sklearn.base import BaseEstimator
@@ -15,9 +15,8 @@ from ..core.validation import check_fit_table, check_integer, check_predict_tabl
 from .directional import direction_order, refuse_zero_rows
 from .fitted import FittedDepth
 from .kinds import KINDS, fit_depth, kind_named
-from .options import option_names
 
-# %% ../../nbs/depths/estimating.ipynb #82523f57
+# %% ../../nbs/depths/estimating.ipynb #ff78a857
 class DepthEstimator(BaseEstimator):
     "Input checks and fitting for an estimator with the settings above."
 
@@ -42,9 +41,8 @@ class DepthEstimator(BaseEstimator):
     def _fit_depth(self, rows: Any) -> FittedDepth:
         if not isinstance(self.depth_options, dict | None):
             raise ValueError(f"depth_options must be a dict or None, got {self.depth_options!r}.")
-        seed, options = check_seed(self.random_state), dict(self.depth_options or {})
-        if "random_state" in option_names(KINDS[self.depth].fit):
-            options.setdefault("random_state", seed)
+        seed = check_seed(self.random_state)
+        options = {"random_state": seed, **(self.depth_options or {})}
         if self.max_samples is not None and rows.shape[0] > check_integer("max_samples", self.max_samples):
             rows = rows[direction_order(rows)[sample_rows(rows.shape[0], self.max_samples, seed)]]
         return fit_depth(rows, self.depth, **options)

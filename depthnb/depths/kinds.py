@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KINDS', 'Kind', 'kind_named', 'fit_depth', 'check_rows', 'check_points', 'column_names', 'depth']
 
-# %% ../../nbs/depths/kinds.ipynb #3f2509ed
+# %% ../../nbs/depths/kinds.ipynb #9336e56c
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,13 +22,13 @@ from .directional import fit_directional, refuse_zero_rows
 from .fitted import DepthWarning, FittedDepth
 from .halfspace import fit_halfspace
 from .mahalanobis import fit_mahalanobis
-from .options import check_options
+from .options import check_options, option_names
 from .projection import fit_projection
 from .simplicial import fit_simplicial
 from .spatial import fit_l2, fit_spatial
 from .zonoid import fit_zonoid
 
-# %% ../../nbs/depths/kinds.ipynb #cca4d231
+# %% ../../nbs/depths/kinds.ipynb #d5ba1cc4
 @dataclass(frozen=True)
 class Kind:
     "A notion of depth."
@@ -67,7 +67,10 @@ def kind_named(kind: str, parameter: str = "kind") -> Kind:
 
 def fit_depth(reference: Any, kind: str, **options: Any) -> FittedDepth:
     "The depth `kind` fitted to a checked `reference`, with a warning if there is anything to say."
-    check_options(kind, kind_named(kind).fit, options)
+    known = option_names(kind_named(kind).fit)
+    for name in {"exact", "random_state"}.difference(known):  # the kind is always exact, and draws nothing
+        options.pop(name, None)
+    check_options(kind, KINDS[kind].fit, options)
     with workers():
         fitted = KINDS[kind].fit(reference, **options)
     if fitted.caveat:

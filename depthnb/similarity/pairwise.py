@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['InverseDistance', 'euclidean', 'ByComponent', 'mahalanobis', 'BetweenDirections', 'directional']
 
-# %% ../../nbs/similarity/pairwise.ipynb #6e533a8b
+# %% ../../nbs/similarity/pairwise.ipynb #cf3a62fd
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,8 @@ from ..core.covariance import Ellipsoid, fit_ellipsoid
 from ..core.validation import FloatArray, IntArray
 from ..depths.directional import pairwise_depth, unit_rows
 from ..depths.distances import binary_unit, in_units, squared_distances, whitened
+from ..depths.fitted import DepthWarning
+from ..depths.mahalanobis import shrinkage_caveat
 
 # %% ../../nbs/similarity/pairwise.ipynb #4d23da4a
 _CACHED_ENTRIES = 2**16
@@ -51,7 +54,7 @@ def euclidean(X: FloatArray) -> InverseDistance:
     unit = binary_unit(X)
     return InverseDistance(in_units(X, unit), unit)
 
-# %% ../../nbs/similarity/pairwise.ipynb #d885b066
+# %% ../../nbs/similarity/pairwise.ipynb #187cf6bf
 @dataclass(frozen=True)
 class ByComponent:
     X: FloatArray
@@ -69,6 +72,13 @@ class ByComponent:
             out[members] = part
 
 
+def _ellipsoid(X: FloatArray, covariance: Any) -> Ellipsoid:
+    ellipsoid = fit_ellipsoid(X, covariance)
+    if caveat := shrinkage_caveat(ellipsoid):
+        warnings.warn(caveat, DepthWarning, stacklevel=4)
+    return ellipsoid
+
+
 def mahalanobis(
     X: FloatArray, covariance: Any = "mcd", components: Any = None
 ) -> InverseDistance | ByComponent:
@@ -77,7 +87,7 @@ def mahalanobis(
     if components is None:
         if is_stack:
             raise ValueError("A stack of covariances needs components, the position in it for each row.")
-        return InverseDistance(whitened(fit_ellipsoid(X, covariance), X))
+        return InverseDistance(whitened(_ellipsoid(X, covariance), X))
     if np.shape(components) != (len(X),):
         raise ValueError(
             f"components must have one label for each of the {len(X)} rows; got {np.shape(components)}."
@@ -88,7 +98,7 @@ def mahalanobis(
             f"components must be integers from 0 to {len(covariance) - 1}, positions in covariance."
         )
     ellipsoids = [
-        fit_ellipsoid(X[positions == position], covariance[label] if is_stack else covariance)
+        _ellipsoid(X[positions == position], covariance[label] if is_stack else covariance)
         for position, label in enumerate(labels)
     ]
     return ByComponent(X.copy(), positions, ellipsoids)

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['FixedCentreProjection', 'fixed_centre_projection']
 
-# %% ../../nbs/similarity/projected.ipynb #9882760a
+# %% ../../nbs/similarity/projected.ipynb #5ce17ab3
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,9 +15,15 @@ import numpy as np
 from ..core.compile import kernel
 from ..core.validation import FloatArray, check_seed
 from ..depths.distances import times
-from ..depths.fitted import choose_exact
+from ..depths.fitted import DepthWarning, choose_exact
 from ..depths.frames import seeded_directions
-from ..depths.projection import PROJECTION_LIMIT, exact_rulers, noise_level, projection_frame
+from depthnb.depths.projection import (
+    PROJECTION_LIMIT,
+    WIDE_CAVEAT,
+    exact_rulers,
+    noise_level,
+    projection_frame,
+)
 from .reflected import reference_sample
 
 # %% ../../nbs/similarity/projected.ipynb #9eb8ce0c
@@ -51,7 +58,7 @@ def _raise_outlyingness(
             for j in range(len(highest)):
                 highest[j] = max(highest[j], (abs(projections[j] - centre) - margin) * scale)
 
-# %% ../../nbs/similarity/projected.ipynb #7b0a9326
+# %% ../../nbs/similarity/projected.ipynb #8d73c4d7
 _TILE_DIRECTIONS = 32
 
 
@@ -89,7 +96,9 @@ def fixed_centre_projection(
     random_state: Any = 0,
 ) -> FixedCentreProjection:
     "The projection similarity of the rows of `X`. With `n_samples`, the MADs are those of a seeded sample."
-    frame, seed = projection_frame(X)[0], check_seed(random_state)
+    (frame, _, is_wide), seed = projection_frame(X), check_seed(random_state)
+    if is_wide:
+        warnings.warn(WIDE_CAVEAT, DepthWarning, stacklevel=3)
     is_exact = choose_exact(exact, frame.rank <= 2, PROJECTION_LIMIT)["exact"] or frame.rank < 2
     sample = frame.apply(reference_sample(X, n_samples, seed, _EXACT_ROWS))
     directions = None if is_exact else seeded_directions(n_directions, frame.rank, seed)
