@@ -95,6 +95,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'depthnb/app/explaining.py'),
                                         'depthnb.app.explaining.column_profiles': ( 'app/explaining.html#column_profiles',
                                                                                     'depthnb/app/explaining.py'),
+                                        'depthnb.app.explaining.contrast_text': ( 'app/explaining.html#contrast_text',
+                                                                                  'depthnb/app/explaining.py'),
                                         'depthnb.app.explaining.explain': ('app/explaining.html#explain', 'depthnb/app/explaining.py'),
                                         'depthnb.app.explaining.last_step': ('app/explaining.html#last_step', 'depthnb/app/explaining.py')},
             'depthnb.app.grids': { 'depthnb.app.grids.Dialect': ('app/grids.html#dialect', 'depthnb/app/grids.py'),

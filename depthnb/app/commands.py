@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_cluster', 'run_predict', 'run_sweep', 'run_demo']
 
-# %% ../../nbs/app/commands.ipynb #ade1b90a
+# %% ../../nbs/app/commands.ipynb #624ef586
 import os
 import sys
 from argparse import Namespace
@@ -24,7 +24,7 @@ from sklearn.metrics import adjusted_rand_score
 import depthnb
 from .columns import find_columns
 from .console import METHODS, say
-from .explaining import explain
+from .explaining import contrast_text, explain
 from .labelling import RESULT_COLUMNS, Usable, labelled, score_new_rows, standing_of, usable_rows
 from .models import Saved, read_saved, write_saved
 from .reading import Table, load_table, make_dialect
@@ -228,7 +228,7 @@ def _write_heat_map(result: Any, path: str) -> None:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=150)
     say(f"Wrote {path}.")
 
-# %% ../../nbs/app/commands.ipynb #46992442
+# %% ../../nbs/app/commands.ipynb #cd8d2c8e
 def run_demo(args: Namespace) -> None:
     "Cluster real data with no settings, and explain the result."
     from sklearn.datasets import load_wine
@@ -244,9 +244,8 @@ def run_demo(args: Namespace) -> None:
     for cluster, traits in explanation.columns.groupby("cluster"):
         print(f"Cluster {cluster}: {explanation.clusters['size'][cluster]} wines")
         for trait in traits.itertuples():
-            print(
-                f"  {trait.column} is {trait.direction}: {trait.median:g}, against {trait.others_median:g} elsewhere"
-            )
+            contrast = contrast_text(trait.direction, f"{trait.others_median:g}")
+            print(f"  {trait.column} is {trait.direction}: {trait.median:g}, {contrast}")
     for odd in explanation.outliers.head(1).itertuples():
         print(
             f"\nThe most unusual wine is row {odd.row}: {odd.column} is {odd.value:g}, not about {odd.expected:g}."

@@ -17,7 +17,7 @@ from .reading import Table
 from ..core.validation import BoolArray, FloatArray, IntArray, first_few
 from ..metrics.standing import Standing
 
-# %% ../../nbs/app/labelling.ipynb #1bda95d0
+# %% ../../nbs/app/labelling.ipynb #47b7e83d
 @dataclass(frozen=True)
 class Usable:
     "The rows of a table that can be clustered."
@@ -39,7 +39,7 @@ def usable_rows(table: Table, impute: bool, medians: FloatArray | None = None) -
     counts = gaps.sum().sort_values(ascending=False, kind="stable")
     where = first_few([f"{count:,} in {name!r}" for name, count in counts[counts > 0].items()])
     rows = first_few(values.index[broken].to_numpy())
-    found = f"Missing values in {broken.sum():,} of {len(broken):,} rows ({where}; row {rows})"
+    found = f"Missing values in {broken.sum():,} of {len(broken):,} rows ({where}; row numbers {rows})"
     if not impute:
         return Usable(values[~broken], ~broken, medians, f"{found}: left unlabelled. --impute fills them in.")
     if np.isnan(medians).any():

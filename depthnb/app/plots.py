@@ -42,8 +42,8 @@ plot_depth_contours = depth_plots.plot_depth_contours
 plot_depth_depth = depth_plots.plot_depth_depth
 plot_bagplot = depth_plots.plot_bagplot
 
-# %% ../../nbs/app/plots.ipynb #daa49fe3
-_MOST_POINTS, _MOST_CENTRES, _MOST_NAMED = 12_000, 60, 30
+# %% ../../nbs/app/plots.ipynb #587ba5b9
+_MOST_POINTS, _MOST_CENTRES, _MOST_NAMED = 12_000, 30, 30
 
 
 def _sample(labels: IntArray, limit: int) -> IntArray:

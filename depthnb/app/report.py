@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['write_report']
 
-# %% ../../nbs/app/report.ipynb #bfec6688
+# %% ../../nbs/app/report.ipynb #0c9c6a53
 import base64
 import io
 import warnings
@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 import depthnb
 from . import plots
 from .drawing import colour_of, number_text, plain_label
-from .explaining import Clustering, Explanation, clustering_of, explain
+from .explaining import Clustering, Explanation, clustering_of, contrast_text, explain
 from ..core.files import FilePath, atomic_write, check_destination
 from ..core.validation import first_few
 
@@ -87,7 +87,7 @@ def _figure(draw: Callable[..., Any], name: str, caption: str) -> _Html:
         "figure", _tag("img", src=source, alt=name), _tag("figcaption", _tag("b", f"{name}. "), caption)
     )
 
-# %% ../../nbs/app/report.ipynb #93427e33
+# %% ../../nbs/app/report.ipynb #f615153f
 _MOST_CLUSTERS, _MOST_COLUMNS = 30, 15
 
 
@@ -98,7 +98,7 @@ def _cluster_name(cluster: int) -> _Html:
 
 def _cell(value: Any) -> str:
     if isinstance(value, float | np.floating):
-        return f"{value:.7g}" if np.isfinite(value) else ""
+        return f"{value:.10g}" if np.isfinite(value) else ""
     return "" if pd.isna(value) is True else plain_label(value, 80)
 
 
@@ -158,7 +158,8 @@ def _cluster_section(cluster: int, explanation: Explanation, shown: list[Any]) -
     traits = []
     for trait in explanation.columns[explanation.columns["cluster"] == cluster].itertuples():
         median, low, high, others = _numbers(trait.median, trait.q25, trait.q75, trait.others_median)
-        detail = f" is {trait.direction}: typically {median} (half lie from {low} to {high}), against {others} elsewhere."
+        contrast = contrast_text(trait.direction, others)
+        detail = f" is {trait.direction}: typically {median} (half lie from {low} to {high}), {contrast}."
         traits.append(_tag("li", _tag("b", trait.column), detail))
     examples = explanation.examples.loc[cluster, shown].itertuples(name=None)
     return _tag(
