@@ -287,3 +287,16 @@ def test_text_is_never_a_live_formula(tmp_path):
     assert written["'=name"].tolist() == [f"'{cell}" for cell in cells[:6]] + cells[6:]
     assert (written["x"] == -1.5).all()
     assert {cell.data_type for cell in openpyxl.load_workbook(tmp_path / "out.xlsx").active["A"]} == {"s"}
+
+
+@pytest.mark.parametrize("name", ["plain", "two\nlines"])
+def test_a_file_read_in_pieces_is_the_file_read_whole(monkeypatch, name):
+    table = customers().assign(name=name, visits=np.arange(120) % 7, plz=[10115] * 119 + ["01067"])
+    content = with_line(spelled(table, lineterminator="\r\n"), 1, "\r\n")
+    whole = read(content)
+    monkeypatch.setattr("depthnb.app.grids._PIECE_BYTES", 200)
+    pd.testing.assert_frame_equal(read(content), whole)
+    assert whole["plz"].iloc[-1] == "01067" and list(whole.select_dtypes("number")) == [
+        *MEASUREMENTS,
+        "visits",
+    ]

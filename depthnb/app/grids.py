@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['Dialect', 'Grid', 'overlong_row', 'is_whole', 'text_grid', 'excel_grid', 'parquet_grid', 'npy_grid', 'read_grid']
 
-# %% ../../nbs/app/grids.ipynb #f66d006d
+# %% ../../nbs/app/grids.ipynb #409561f6
 import datetime
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ import pandas as pd
 from .layout import HEAD_ROWS, Rows, find_delimiter, find_layout, split_rows
 from .sources import Limit, as_utf8, read_npy
 from .spelling import MISSING_WORDS, is_number, read_cells
+from ..core.blocks import map_tasks
 from ..core.validation import first_few
 
 # %% ../../nbs/app/grids.ipynb #e5ef9ff6
@@ -49,15 +50,22 @@ class Grid:
     evidence: str | None = None  # the decimal mark that its first rows show
     typed: bool = False  # whether the format itself says which columns are text
 
-# %% ../../nbs/app/grids.ipynb #71e30cd4
-def _may_have_leading_zeros(body: bytes, delimiter: str) -> bool:
-    codes = np.frombuffer(body, np.uint8)
-    for start in range(0, len(codes), 1 << 18):  # pieces that stay in the processor's cache
-        piece = codes[start : start + (1 << 18) + 2]
-        opens_cell = (piece[:-2] <= ord("+")) | (piece[:-2] == ord(delimiter))
-        if (opens_cell & (piece[1:-1] == ord("0")) & (piece[2:] - np.uint8(ord("0")) < 10)).any():
-            return True
-    return body[:1] == b"0" and body[1:2].isdigit()
+# %% ../../nbs/app/grids.ipynb #0fe91117
+_PIECE_BYTES = 1 << 21
+
+
+def _count_leading_zeros(text: bytes, delimiter: str) -> int:
+    "At least the number of cells, after the first, that begin with a zero and a digit."
+    codes, count = np.frombuffer(text, np.uint8), 0
+    for start in range(0, len(codes), 1 << 17):  # parts that stay in the processor's cache
+        part = codes[start : start + (1 << 17) + 3]
+        marks = (part <= ord("+")) | (part == ord(delimiter))  # line ends, quotes, padding and signs
+        zeros = marks[1:-2] & (part[2:-1] == ord("0")) & (part[3:] - np.uint8(ord("0")) < 10)
+        if zeros.any():  # the space in "2024-01-31 08:00" opens no cell
+            count += int(
+                np.count_nonzero(zeros & ((part[1:-2] != ord(" ")) | marks[:-3] | (delimiter == " ")))
+            )
+    return count
 
 
 @dataclass(frozen=True)
@@ -65,47 +73,82 @@ class _Body:
     "Rows of delimited text."
 
     data: bytes
+    start: int
     delimiter: str
     padded: bool
     width: int
     first_row: int
 
-    def parse(self, **options: Any) -> pd.DataFrame:
+    def parse(self, plain: Sequence[int] = (), **options: Any) -> pd.DataFrame:
+        "The cells as text, but for those `plain` columns that hold nothing but numbers."
+        step = _PIECE_BYTES * (1 + self.width // 50)  # each piece has a cost for each column
+        cuts = {
+            self.data.find(b"\n", at, at + step) + 1 for at in range(self.start + step, len(self.data), step)
+        }
+        spans = list(pairwise(sorted({self.start, len(self.data)} | cuts - {0})))
         try:
-            cells = pd.read_csv(
-                io.BytesIO(self.data),
-                sep=r"\s+" if self.delimiter == " " else self.delimiter,
-                skipinitialspace=self.padded,
-                header=None,
-                names=range(self.width),
-                index_col=False,
-                skip_blank_lines=False,
-                keep_default_na=False,
-                low_memory=False,  # in pieces, pandas lets some overlong rows through
-                **options,
-            )
-        except pd.errors.ParserError as error:
-            raise ValueError(self.explain(str(error))) from None
-        return cells.set_axis(pd.RangeIndex(self.first_row, self.first_row + len(cells)))
-
-    def explain(self, error: str) -> str:
-        if found := re.search(r"in line (\d+), saw (\d+)", error):
-            return overlong_row(self.first_row + int(found[1]) - 1)
-        if found := re.search(r"EOF inside string starting at row (\d+)", error):
-            return f"A quotation mark in row {self.first_row + int(found[1])} is never closed."
-        return f"The file cannot be split into rows ({error.strip()})."
+            pieces = map_tasks(self.parse_piece, spans, plain, options)
+        except pd.errors.ParserError:  # perhaps only because a cut fell inside quotes
+            try:
+                pieces = [self.parse_piece((self.start, len(self.data)), plain, options)]
+            except pd.errors.ParserError as error:
+                raise ValueError(self.explain(str(error))) from None
+        cells = pd.concat([cells for cells, _ in pieces], ignore_index=True)
+        cells.index = pd.RangeIndex(self.first_row, self.first_row + len(cells))
+        if doubtful := sorted({column for _, columns in pieces for column in columns}):
+            cells[doubtful] = self.verbatim(doubtful)
+        return cells
 
     def verbatim(self, columns: list[int]) -> pd.DataFrame:
-        return self.parse(usecols=columns, dtype=str)
+        return self.parse(usecols=columns)
 
-    def zero_padded(self, columns: list[int]) -> list[int]:
+    def parse_piece(
+        self, span: tuple[int, int], plain: Sequence[int], options: dict[str, Any]
+    ) -> tuple[pd.DataFrame, list[int]]:
+        "Some rows, and the `plain` columns that must be text after all."
+        # A made-up first row tells pandas the width, and which columns are text, faster than its options would.
+        first, numeric = ["x"] * self.width, set(plain)
+        for column in numeric:
+            first[column] = "0"
+        text = f"{self.delimiter.join(first)}\n".encode() + memoryview(self.data)[slice(*span)]
+        cells = self.read(text, **options)
+        arrays = {c: cells[c].to_numpy() for c in plain if cells[c].dtype.kind in "iuf"}
+        finite = {c: values for c, values in arrays.items() if not np.isinf(values).any()}
+        whole = [c for c, values in finite.items() if is_whole(values)]
+        return cells, [*(numeric - set(finite)), *self.zero_padded(text, cells, whole)]
+
+    def read(self, text: bytes, **options: Any) -> pd.DataFrame:
+        return pd.read_csv(
+            io.BytesIO(text),
+            sep=r"\s+" if self.delimiter == " " else self.delimiter,
+            skipinitialspace=self.padded,
+            header=None,
+            index_col=False,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            low_memory=False,  # else pandas lets some overlong rows through
+            **options,
+        ).iloc[1:]
+
+    def zero_padded(self, text: bytes, cells: pd.DataFrame, columns: list[int]) -> list[int]:
         "Those of `columns` in which a cell may have a leading zero."
-        if not columns or not _may_have_leading_zeros(self.data, self.delimiter):
+        count = _count_leading_zeros(text, self.delimiter) if columns else 0
+        for _, column in cells.items():
+            if count and pd.api.types.is_string_dtype(column):
+                count -= ((column >= "00") & (column < "0:")).sum()
+        if count == 0:
             return []
-        starts = self.parse(usecols=columns, dtype="S2")
+        starts = self.read(text, usecols=columns, dtype="S2")
         suspects = [b"0%d" % digit for digit in range(10)] + [b" 0", b"  ", b"+0"]
         codes = np.array(suspects).view(np.uint16)
         return [c for c in columns if np.isin(np.array(starts[c], dtype="S2").view(np.uint16), codes).any()]
+
+    def explain(self, error: str) -> str:
+        if found := re.search(r"in line (\d+), saw (\d+)", error):
+            return overlong_row(self.first_row + int(found[1]) - 2)
+        if found := re.search(r"EOF inside string starting at row (\d+)", error):
+            return f"A quotation mark in row {self.first_row + int(found[1]) - 1} is never closed."
+        return f"The file cannot be split into rows ({error.strip()})."
 
 
 def _looks_plain(cells: list[str], dialect: Dialect) -> bool:
@@ -137,7 +180,7 @@ def _head(data: bytes, dialect: Dialect) -> tuple[str, str]:
         raise ValueError("This is JSON, HTML or XML; save the table as CSV, Excel or Parquet.")
     return text, dialect.delimiter or find_delimiter(text)
 
-# %% ../../nbs/app/grids.ipynb #702cd23f
+# %% ../../nbs/app/grids.ipynb #14c5e985
 def overlong_row(row: int) -> str:
     "The message for a row with too many cells."
     return (
@@ -167,32 +210,19 @@ def text_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     padded = len(unpadded) > 1 and all(cell.startswith(" ") for cell in unpadded[1:] if cell)
     width = max(len(layout.header), len(unpadded) * (not padded), *map(len, rows))
     line_end = ord("\n" if "\n" in text else "\r")
-    dialect.limit.check_shape(int(np.count_nonzero(np.frombuffer(data, np.uint8) == line_end)), width)
-    # pandas takes the width from the first row, so it is given a full one.
-    filler = delimiter.join(["0"] * width).encode() + b"\n"
-    body = _Body(
-        filler + memoryview(data)[len(text[:start].encode()) :], delimiter, padded, width, layout.skipped
-    )
+    parts = np.array_split(np.frombuffer(data, np.uint8), 1 + (len(data) >> 18))
+    dialect.limit.check_shape(sum(int(np.count_nonzero(part == line_end)) for part in parts), width)
+    body = _Body(data, len(text[:start].encode()), delimiter, padded, width, layout.skipped + 1)
 
     full = [row for row in rows[:50] if len(row) >= len(layout.header)]
     evidence, customary = _decimal_evidence(full), "," if delimiter == ";" else "."
     decimal = dialect.decimal or evidence or customary
     plain = [c for c in range(width) if _looks_plain([row[c] for row in rows[:50] if c < len(row)], dialect)]
     gaps = {form for word in dialect.missing_words for form in (word, word.upper(), word.title(), "NaN")}
-    cells = body.parse(
-        dtype=dict.fromkeys(set(range(width)) - set(plain), str),
-        na_values=dict.fromkeys(plain, gaps),
-        decimal=decimal if decimal != delimiter else ".",
-    ).iloc[1:]
-    arrays = {c: cells[c].to_numpy() for c in plain if cells[c].dtype.kind in "iuf"}
-    finite = {c: values for c, values in arrays.items() if not np.isinf(values).any()}
-    whole = [c for c, values in finite.items() if is_whole(values)]
-    doubtful = sorted(set(plain) - set(finite) | set(body.zero_padded(whole)))
-    if decimal == delimiter:  # then a point in a bare cell is not a decimal point
-        doubtful = plain
-    if doubtful:
-        cells[doubtful] = body.verbatim(doubtful).iloc[1:]
-    return Grid(layout.header, cells, lambda columns: body.verbatim(columns).iloc[1:], customary, evidence)
+    if decimal == delimiter:  # then every fraction is in quotes, and pandas cannot read it
+        plain, decimal = [], "."
+    cells = body.parse(plain, na_values=dict.fromkeys(plain, gaps), decimal=decimal)
+    return Grid(layout.header, cells, body.verbatim, customary, evidence)
 
 # %% ../../nbs/app/grids.ipynb #e8a132ef
 def _cell_value(cell: Any) -> Any:

@@ -102,7 +102,7 @@ def read_bytes(source: Any, limit: Limit) -> bytes:
             f"The file cannot be unpacked; it is cut short, damaged or encrypted ({error})."
         ) from None
 
-# %% ../../nbs/app/sources.ipynb #7ca7fcb1
+# %% ../../nbs/app/sources.ipynb #1b345c9a
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -122,6 +122,16 @@ def _wide_encoding(data: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 > 5 * odd.count(0) else None
 
 
+def _is_utf8(data: bytes) -> bool:
+    decoder, step = codecs.getincrementaldecoder("utf-8")(), 1 << 16  # small steps spare a copy of the whole
+    try:
+        for start in range(0, 0 if data.isascii() else len(data), step):
+            decoder.decode(data[start : start + step], final=start + step >= len(data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def _recode(data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode()
@@ -132,7 +142,7 @@ def _recode(data: bytes, encoding: str) -> bytes:
             f"The file is not {encoding} text ({error}); name its encoding with --encoding."
         ) from None
 
-# %% ../../nbs/app/sources.ipynb #2465142b
+# %% ../../nbs/app/sources.ipynb #c4ea461f
 def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     "Text in any usual encoding as UTF-8, without a byte-order mark."
     if encoding := encoding or _wide_encoding(data):
@@ -140,9 +150,7 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     head = data[:4096]
     if head.startswith(b"%PDF") or len(head) - len(head.translate(None, _CONTROL_CODES)) > len(head) / 50:
         raise ValueError("This is not a table in CSV, TSV, Excel (.xlsx), Parquet or .npy format.")
-    try:
-        data.isascii() or data.decode()
-    except UnicodeDecodeError:
+    if not _is_utf8(data):
         data = _recode(data, "cp1252")
         notes.append("The text is not UTF-8, and was read as Windows-1252; --encoding changes that.")
     # pandas would end a cell at a NUL; DOS programs end a file with Ctrl-Z.

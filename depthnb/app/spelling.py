@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['MISSING_WORDS', 'read_number', 'is_number', 'Readings', 'read_cells']
 
-# %% ../../nbs/app/spelling.ipynb #2678caa7
+# %% ../../nbs/app/spelling.ipynb #15c07146
 import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ _CURRENCY = "$€£¥₹₩₽₺₪"
 _TRIMMINGS = re.compile(rf"([-+(]?) ?([{_CURRENCY}]?) ?([-(]?)([\d.,].*?) ?([{_CURRENCY}%]?)([-)]?)")
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
 
-# %% ../../nbs/app/spelling.ipynb #3cfbe03f
+# %% ../../nbs/app/spelling.ipynb #9facc678
 def read_number(cell: str, decimal: str = ".") -> float:
     "The number that `cell` spells with the decimal mark `decimal`, or NaN."
     cell = cell.strip()
@@ -70,9 +71,11 @@ def read_number(cell: str, decimal: str = ".") -> float:
     if (
         not cell.isascii()
     ):  # full-width digits, no-break spaces and the typographic minus; m² and 10³ stay text
+        if len(cell) > 64 or not any(map(str.isdigit, cell)):
+            return {"∞": math.inf, "-∞": -math.inf}.get(cell, math.nan)
         cell = "".join(c if c in "¹²³⁰⁴⁵⁶⁷⁸⁹" else unicodedata.normalize("NFKC", c) for c in cell)
         cell = cell.replace("−", "-").replace("–", "-")
-    if cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
+    if cell.lower().lstrip("+-") in ("inf", "infinity"):
         return -math.inf if cell.startswith("-") else math.inf
     if len(cell) > 64 or not (parts := _TRIMMINGS.fullmatch(cell)):
         return math.nan
@@ -83,6 +86,7 @@ def read_number(cell: str, decimal: str = ".") -> float:
     return float(f"{value / 100:.15g}") if unit == "%" else value
 
 
+@lru_cache(maxsize=4096)  # finding the layout asks about the same cells many times
 def is_number(cell: str) -> bool:
     "Whether `cell` spells a number with either decimal mark."
     return not (math.isnan(read_number(cell, ".")) and math.isnan(read_number(cell, ",")))
