@@ -55,7 +55,8 @@ def main(arguments: list[str]) -> int:
         sys.exit(__doc__)
     requirement, commands = TASKS[arguments[0]]
     install(requirement)
-    return int(any([run(*command) for command in commands]))  # a list, so that one failure hides no other
+    statuses = [run(*command) for command in commands]  # all run, so that one failure hides no other
+    return int(any(statuses))
 
 
 if __name__ == "__main__":

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['Tree', 'build_tree', 'nearest', 'shortest_exits', 'ball_sums']
 
-# %% ../../nbs/similarity/tree.ipynb #5596a68d
+# %% ../../nbs/similarity/tree.ipynb #dd7129d5
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.blocks import map_rows
+from ..core.blocks import in_block, map_rows
 from ..core.compile import inlined_kernel, kernel
 from ..core.validation import FloatArray, IntArray
 
@@ -161,7 +161,7 @@ def _nearest(start: int, stop: int, tree: Tree, queries: FloatArray, k: int) -> 
                 filled, reach = min(filled + 1, k), distances[out, k - 1]
     return found, distances
 
-# %% ../../nbs/similarity/tree.ipynb #22396578
+# %% ../../nbs/similarity/tree.ipynb #926c798b
 def nearest(tree: Tree, queries: FloatArray, k: int) -> tuple[IntArray, FloatArray]:
     "For each query, the `k` nearest rows, nearest first, and their squared distances."
     if not 1 <= k <= (n_rows := (len(tree.rows) - 1) * _LEAF + int((tree.rows[-1] >= 0).sum())):
@@ -171,6 +171,8 @@ def nearest(tree: Tree, queries: FloatArray, k: int) -> tuple[IntArray, FloatArr
             f"The tree has {tree.leaves.shape[1]} columns, but the queries have {queries.shape[1]}."
         )
     queries = np.require(queries, np.float64, ["C", "W"])
+    if in_block():
+        return _nearest(0, len(queries), tree, queries, k)
     return map_rows(_nearest, len(queries), tree, queries, k, description="Neighbours")
 
 # %% ../../nbs/similarity/tree.ipynb #dc8a4406

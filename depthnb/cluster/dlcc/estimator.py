@@ -32,7 +32,7 @@ from depthnb.core.validation import (
 from ...metrics.standing import standing_in
 from ...similarity.choice import SIMILARITIES, build_geometry
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #9a739139
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #a5b82858
 def _count_up_to(name: str, value: Any, minimum: int, n_rows: int) -> int | None:
     if value is not None and check_integer(name, value, minimum) > n_rows:
         raise ValueError(f"{name}={value} is more than the number of rows, n_samples={n_rows}.")
@@ -44,7 +44,8 @@ def _check_local_depth(name: Any) -> str:
         return str(name)
     from depthnb.depths.kinds import KINDS
 
-    return check_choice("local_depth", name, ("auto", "mcd", *KINDS))
+    suitable = [kind for kind in KINDS if not KINDS[kind].is_directional]
+    return check_choice("local_depth", name, ("auto", "mcd", *suitable))
 
 
 def _reachable(n_clusters: int | None, n_distinct: int) -> int | None:
@@ -55,7 +56,7 @@ def _reachable(n_clusters: int | None, n_distinct: int) -> int | None:
     warnings.warn(f"All rows are equal, so there is one cluster, not n_clusters={n_clusters}.", stacklevel=4)
     return 1
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #55edfbe4
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #f49e07c9
 class DLCC(ClusterMixin, BaseEstimator):
     "Depth-based local centre clustering."
 
@@ -73,7 +74,7 @@ class DLCC(ClusterMixin, BaseEstimator):
         n_jobs: int | None = None,  # threads; None uses every core
         *,
         cut: str = "stable",  # how the min strategy cuts its list of centres; "angle" is the printed rule
-        local_depth: str = "auto",  # "mcd" is the paper's; or any kind of `depth`
+        local_depth: str = "auto",  # "mcd" is the paper's; or any kind of `depth` but the directional ones
         label_outliers: bool
         | float = False,  # label -1 the rows with an outlier score above this; True means 3
     ) -> None:

@@ -6,26 +6,56 @@
 __all__ = ['overlaps', 'similar_pairs', 'group_for_max', 'group_for_min', 'best_overlaps', 'upper_delta', 'delta_levels',
            'guess_delta']
 
-# %% ../../../nbs/cluster/dlcc/grouping.ipynb #ee802a28
+# %% ../../../nbs/cluster/dlcc/grouping.ipynb #fffd820e
 import numpy as np
 from scipy import sparse
 
 from .filtering import Centres
+from ...core.blocks import map_rows
+from ...core.compile import kernel
 from ...core.graph import Links, components, strongest_forest
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/dlcc/grouping.ipynb #2843c1ac
+# %% ../../../nbs/cluster/dlcc/grouping.ipynb #96a2cb0b
+@kernel
+def _count_shared(
+    start: int, stop: int, neighbourhoods: IntArray, offsets: IntArray, holders: IntArray
+) -> tuple[IntArray, IntArray, IntArray]:
+    "Row r is in the neighbourhoods of `holders[offsets[r]:offsets[r + 1]]`, in rising order."
+    counts, found = np.zeros(len(neighbourhoods), np.int32), 0
+    pairs = np.empty((8 * (stop - start), 3), np.int32)
+    for centre in range(start, stop):
+        first = found
+        for row in neighbourhoods[centre]:
+            if found + offsets[row + 1] - offsets[row] > len(pairs):
+                pairs = np.concatenate((pairs, np.empty((len(pairs) + len(counts), 3), np.int32)))
+            for index in range(offsets[row], offsets[row + 1]):
+                other = holders[index]
+                if other >= centre:
+                    break
+                pairs[found, 0] = other
+                found += counts[other] == 0
+                counts[other] += 1
+        for pair in range(first, found):
+            pairs[pair, 1], pairs[pair, 2] = centre, counts[pairs[pair, 0]]
+            counts[pairs[pair, 0]] = 0
+    return pairs[:found, 0].copy(), pairs[:found, 1].copy(), pairs[:found, 2].copy()
+
+# %% ../../../nbs/cluster/dlcc/grouping.ipynb #8ada2a2b
 def overlaps(centres: Centres) -> Links:
-    "Every pair of centres whose neighbourhoods meet, once, with its overlap."
+    "Every pair of centres whose neighbourhoods meet, once and the earlier first, with its overlap."
     members = centres.neighbourhoods.ravel()
-    starts = np.arange(0, len(members) + 1, centres.size)
-    holds = sparse.csr_array(
-        (np.ones(len(members), np.int32), members, starts), (len(centres), centres.n_rows)
+    starts = np.arange(
+        0, len(members) + 1, centres.size, dtype=np.int32 if len(members) < 2**31 else np.int64
     )
-    shared = (holds @ holds.T).tocoo()
-    once = shared.row < shared.col
-    return Links(shared.row[once], shared.col[once], shared.data[once] / centres.size)
+    holds = sparse.csr_array(
+        (np.ones(len(members), bool), members, starts), (len(centres), centres.n_rows)
+    ).tocsc()
+    heads, tails, shared = map_rows(
+        _count_shared, len(centres), centres.neighbourhoods, holds.indptr, holds.indices
+    )
+    return Links(heads, tails, shared / centres.size)
 
 
 def similar_pairs(links: Links, delta: float) -> Links:

@@ -74,7 +74,7 @@ def _confident(margin: FloatArray, is_unique: BoolArray, size: int) -> BoolArray
         )
     return sure | (margin > cut)
 
-# %% ../../../nbs/cluster/dlcc/temporary.ipynb #56324728
+# %% ../../../nbs/cluster/dlcc/temporary.ipynb #5fc96d03
 def temporary_for_min(
     similarity: Similarity, centres: Centres, groups: IntArray
 ) -> tuple[IntArray, IntArray]:
@@ -84,7 +84,9 @@ def temporary_for_min(
         return groups, np.zeros(centres.n_rows, np.intp)
     closest, margin = margins(similarity, centres, groups)
     temporary = np.full(centres.n_rows, -1)
-    for cluster, rows in enumerate(members_of(np.where(margin > 0, closest, -1))):
+    for cluster, rows in enumerate(
+        members_of(np.where((margin > 0) & ((unique < 0) | (unique == closest)), closest, -1))
+    ):
         temporary[rows[_confident(margin[rows], unique[rows] == cluster, centres.size)]] = cluster
     # A group that no row is closest to keeps its unique neighbours, so that it still makes a cluster.
     while (is_empty := np.bincount(temporary + 1, minlength=groups.max() + 2)[unique + 1] == 0)[
