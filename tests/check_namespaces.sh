@@ -38,7 +38,7 @@ export DASK_CONFIG=$work/tls.yaml
 ip netns exec "$prefix-1" dask scheduler --host $address --dashboard-address 127.0.0.1:8787 2>scheduler.log &
 started+=($!)
 for host in 2 3; do
-  ip netns exec "$prefix-$host" dask worker $address --nthreads 1 --nworkers 1 \
+  ip netns exec "$prefix-$host" dask worker $address --host "10.77.0.$host" --nthreads 1 --nworkers 1 \
     --dashboard-address 127.0.0.1:0 2>"worker$host.log" &
   started+=($!)
 done

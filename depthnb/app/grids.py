@@ -50,8 +50,8 @@ class Grid:
     evidence: str | None = None  # the decimal mark that its first rows show
     typed: bool = False  # whether the format itself says which columns are text
 
-# %% ../../nbs/app/grids.ipynb #0fe91117
-_PIECE_BYTES = 1 << 21
+# %% ../../nbs/app/grids.ipynb #bb1f2aac
+_PIECE_BYTES = 1 << 22
 
 
 def _count_leading_zeros(text: bytes, delimiter: str) -> int:
@@ -59,12 +59,11 @@ def _count_leading_zeros(text: bytes, delimiter: str) -> int:
     codes, count = np.frombuffer(text, np.uint8), 0
     for start in range(0, len(codes), 1 << 17):  # parts that stay in the processor's cache
         part = codes[start : start + (1 << 17) + 3]
-        marks = (part <= ord("+")) | (part == ord(delimiter))  # line ends, quotes, padding and signs
-        zeros = marks[1:-2] & (part[2:-1] == ord("0")) & (part[3:] - np.uint8(ord("0")) < 10)
-        if zeros.any():  # the space in "2024-01-31 08:00" opens no cell
-            count += int(
-                np.count_nonzero(zeros & ((part[1:-2] != ord(" ")) | marks[:-3] | (delimiter == " ")))
-            )
+        is_mark = (part <= ord("+")) | (part == ord(delimiter))  # line ends, quotes, padding and signs
+        zeros = is_mark[1:-2] & (part[2:-1] == ord("0")) & (part[3:] - np.uint8(ord("0")) < 10)
+        if delimiter != " " and text.find(b" ", start, start + len(part)) >= 0:
+            zeros &= (part[1:-2] != ord(" ")) | is_mark[:-3]  # the space in "2024-01-31 08:00" opens no cell
+        count += int(np.count_nonzero(zeros))
     return count
 
 
@@ -180,7 +179,7 @@ def _head(data: bytes, dialect: Dialect) -> tuple[str, str]:
         raise ValueError("This is JSON, HTML or XML; save the table as CSV, Excel or Parquet.")
     return text, dialect.delimiter or find_delimiter(text)
 
-# %% ../../nbs/app/grids.ipynb #14c5e985
+# %% ../../nbs/app/grids.ipynb #24d9d111
 def overlong_row(row: int) -> str:
     "The message for a row with too many cells."
     return (
@@ -209,9 +208,13 @@ def text_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     unpadded = next(row for row, _ in split_rows(text[start:], delimiter, padded=False) if row)
     padded = len(unpadded) > 1 and all(cell.startswith(" ") for cell in unpadded[1:] if cell)
     width = max(len(layout.header), len(unpadded) * (not padded), *map(len, rows))
-    line_end = ord("\n" if "\n" in text else "\r")
-    parts = np.array_split(np.frombuffer(data, np.uint8), 1 + (len(data) >> 18))
-    dialect.limit.check_shape(sum(int(np.count_nonzero(part == line_end)) for part in parts), width)
+    if 8 * len(data) * width > dialect.limit.gigabytes * 1e9:  # else there is no need to count the rows
+        line_end, parts = (
+            ord("\n" if "\n" in text else "\r"),
+            np.array_split(np.frombuffer(data, np.uint8), 1 + (len(data) >> 18)),
+        )
+        dialect.limit.check_shape(sum(int(np.count_nonzero(part == line_end)) for part in parts), width)
+    dialect.limit.check_shape(1, width)
     body = _Body(data, len(text[:start].encode()), delimiter, padded, width, layout.skipped + 1)
 
     full = [row for row in rows[:50] if len(row) >= len(layout.header)]

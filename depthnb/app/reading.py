@@ -22,7 +22,7 @@ from .sources import MAX_GIGABYTES, Limit, read_bytes
 from .spelling import MISSING_WORDS, Readings, read_cells
 from ..core.validation import BoolArray, FloatArray, IntArray, check_real, first_few
 
-# %% ../../nbs/app/reading.ipynb #c22f675a
+# %% ../../nbs/app/reading.ipynb #4188945b
 _DATE = re.compile(r"\s*\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}")
 
 
@@ -32,9 +32,12 @@ class _Numbers:
     stray: BoolArray  # cells that are neither a finite number nor missing
 
 
-def _spread(column: pd.Series, count: int = 200) -> Any:
-    "A few cells from all along `column`."
-    return column.iloc[:: len(column) // count + 1].to_numpy(object)
+def _spread(column: pd.Series) -> Any:
+    "All of a short column, or ten runs of cells from all along a long one."
+    if len(column) <= 200:
+        return column.to_numpy(object)
+    starts = np.linspace(0, len(column) - 20, 10).astype(int)
+    return np.concatenate([column.iloc[start : start + 20].to_numpy(object) for start in starts])
 
 
 def _has_leading_zeros(cells: Any) -> bool:
