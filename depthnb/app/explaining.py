@@ -141,7 +141,7 @@ def _outlier_columns(
         records, columns=["row", "cluster", "outlier_score", "column", "value", "expected", "share"]
     )
 
-# %% ../../nbs/app/explaining.ipynb #80377633
+# %% ../../nbs/app/explaining.ipynb #5eb0a51e
 @dataclass(frozen=True)
 class Explanation:
     "Four tables that describe a clustering. Rows are named by the index of the table."
@@ -188,7 +188,7 @@ def explain(
 
 def _stability(model: Any, clustering: Clustering, refit: bool) -> Any:
     if (known := getattr(clustering.clusterer, "cluster_stability_", None)) is not None:
-        return known
+        return known[: clustering.labels.max() + 1]  # the last clusters may be all noise
     if refit and getattr(clustering.clusterer, "similarity", None) != "precomputed":
         table = (
             clustering.table[clustering.names] if hasattr(model, "feature_names_in_") else clustering.values
