@@ -4,13 +4,12 @@ project:
 
 format:
   html:
-    # No web fonts and no remote scripts: the site works offline.
+    # The browser's own fonts and mathematics, so that pages read well offline.
     theme: default
     html-math-method: mathml
     css: styles.css
     toc: true
     filters: [links.lua]
-  commonmark: default
 
 website:
   title: depthnb

@@ -4,6 +4,7 @@ Every link, anchor and picture within the site, and every link of the README, mu
 --browser, each page is also opened in Chromium at phone and desktop width, and must fit.
 """
 
+import json
 import re
 import sys
 from functools import partial
@@ -48,6 +49,14 @@ def broken_links(pages):
             yield f"README.md: broken link {link}"
 
 
+def dropped_text():
+    """nbdev keeps only the title and the description of a notebook's first cell."""
+    for path in sorted((ROOT / "nbs").rglob("*.ipynb")):
+        lines = json.loads(path.read_bytes())["cells"][0]["source"]
+        if sum(bool(line.strip()) for line in lines) > 2:
+            yield f"{path.relative_to(ROOT)}: the text below the description needs a cell of its own"
+
+
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_): ...
 
@@ -70,6 +79,10 @@ if __name__ == "__main__":
     pages = {path: Page(path) for path in sorted(SITE.rglob("*.html")) if "site_libs" not in path.parts}
     if not pages:
         sys.exit("There is no site; run nbdev_docs first.")
-    faults = [*broken_links(pages), *(faults_in_browser(pages) if "--browser" in sys.argv else ())]
+    faults = [
+        *dropped_text(),
+        *broken_links(pages),
+        *(faults_in_browser(pages) if "--browser" in sys.argv else ()),
+    ]
     print(*faults, f"{len(pages)} pages, {len(faults)} faults", sep="\n")
     sys.exit(bool(faults))
