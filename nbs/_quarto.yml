@@ -9,6 +9,7 @@ format:
     html-math-method: mathml
     css: styles.css
     toc: true
+    code-overflow: wrap
     filters: [links.lua]
 
 website:

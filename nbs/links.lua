@@ -5,5 +5,7 @@ function Link(link)
   end
   -- index.ipynb is also the README, so its links start at the repository's root.
   link.target = link.target:gsub("^nbs/", "")
+  -- nbdev links private names too, which have no heading to land on.
+  link.target = link.target:gsub("#_[%w_.]*$", "")
   return link
 end
