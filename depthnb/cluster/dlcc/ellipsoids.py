@@ -39,8 +39,13 @@ def _parameter_count(sizes: FloatArray, n_columns: int, family: str) -> float:
         + {"shared": full, "scaled": full + k - 1, "diagonal": k * n_columns, "free": free}[family]
     )
 
-# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #9a9d9909
-FAMILIES = ("shared", "scaled", "diagonal", "free")
+# %% ../../../nbs/cluster/dlcc/ellipsoids.ipynb #8d1dfa8a
+FAMILIES = {  # as an explanation words them
+    "shared": "one shape and size",
+    "scaled": "one shape",
+    "diagonal": "uncorrelated columns",
+    "free": "a shape each",
+}
 
 
 class Products:

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['best_matches', 'stability', 'runners_up']
 
-# %% ../../../nbs/cluster/dlcc/rivals.ipynb #b86af6dc
+# %% ../../../nbs/cluster/dlcc/rivals.ipynb #46294392
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, zip_longest
 
 import numpy as np
 
+from .ellipsoids import FAMILIES
 from .ladder import Ladder
 from .sample import Sample
 from .voting import LEVELS, Ballot, agreement
@@ -44,7 +45,7 @@ def stability(
         [np.max([best_matches(labels, n_clusters, rival) for rival in run], axis=0) for run in runs], axis=0
     )
 
-# %% ../../../nbs/cluster/dlcc/rivals.ipynb #8fe84ac8
+# %% ../../../nbs/cluster/dlcc/rivals.ipynb #51e9d282
 _RUNNERS_UP, _LOOKED_AT, _NEARLY_EQUAL = 3, 8, 0.9
 
 
@@ -63,10 +64,8 @@ def _cuts(ballot: Ballot) -> Iterator[tuple[IntArray, str]]:
 def _mixtures(sample: Sample, ladder: Ladder) -> Iterator[tuple[IntArray, str]]:
     fits = sorted((fits[0] for fits in ladder.rungs.values() if fits), key=lambda fit: -fit.bic)
     for fit in fits[:_LOOKED_AT]:
-        yield (
-            ladder.assign(fit, sample.points),
-            f"{fit.family} ellipsoids, BIC {fits[0].bic - fit.bic:.0f} below the best",
-        )
+        rank = "the best by BIC" if fit is fits[0] else f"BIC {fits[0].bic - fit.bic:.0f} below the best"
+        yield ladder.assign(fit, sample.points), f"ellipsoids with {FAMILIES[fit.family]}, {rank}"
 
 # %% ../../../nbs/cluster/dlcc/rivals.ipynb #118b4374
 def runners_up(

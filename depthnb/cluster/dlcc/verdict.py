@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['Verdict', 'basins_answer', 'ellipsoids_answer', 'judge', 'with_count', 'keep_islands']
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #c537ad7b
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #eed8d183
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .ellipsoids import Ellipsoids, saddles
+from .ellipsoids import FAMILIES, Ellipsoids, saddles
 from .ladder import MOST_COMPONENTS, Ladder, outgrows
 from .moats import moat_partition
 from .sample import Sample, smallest_cluster
@@ -49,18 +49,12 @@ def basins_answer(ballot: Ballot, cut: int) -> tuple[Verdict, float]:
     )
     return verdict, float(support.sum()) if np.sort(support)[-2] >= 0.8 else 0.0
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #59e5bc5f
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #f1f09a83
 _NO_VALLEY, _LEVEL = 0.8, 0.7  # the saddles of equal Gaussians 3 and 3.2 deviations apart
 _BENT = 0.5  # two tiles that meet at an angle show a dip this deep where there is none
 _DISPUTED = 0.1
-_FAMILY_WORDS = {
-    "shared": "one shape and size",
-    "scaled": "one shape",
-    "diagonal": "uncorrelated columns",
-    "free": "a shape each",
-}
 
-# %% ../../../nbs/cluster/dlcc/verdict.ipynb #d5f16277
+# %% ../../../nbs/cluster/dlcc/verdict.ipynb #da5167a7
 def ellipsoids_answer(sample: Sample, ladder: Ladder, fit: Ellipsoids, merge: bool = True) -> Verdict:
     "The clusters of one mixture, which is elliptical unless it is tiling."
     joints, confusion = saddles(ladder.table, fit)
@@ -72,7 +66,9 @@ def ellipsoids_answer(sample: Sample, ladder: Ladder, fit: Ellipsoids, merge: bo
     labels = number_by_size(
         components(len(fit), merged.heads, merged.tails)[ladder.assign(fit, sample.points)]
     )
-    reason = f"They come from {len(fit)} depth-weighted ellipsoids with {_FAMILY_WORDS[fit.family]}, the best by BIC"
+    reason = (
+        f"They come from {len(fit)} depth-weighted ellipsoids with {FAMILIES[fit.family]}, the best by BIC"
+    )
     reason += ", joined where no valley parts them." if len(merged.heads) else "."
     return Verdict("ellipsoids", labels, reason, ladder.ballot.scales[1] + 1, _NO_VALLEY, not is_tiling)
 
