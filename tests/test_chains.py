@@ -63,7 +63,7 @@ def test_dc_score_of_odd_labels():
     assert dn.metrics.dc_score(X, np.where(X[:, 0] > 0, "a", "b")) == pytest.approx(
         dn.metrics.dc_score(X, X[:, 0] > 0)
     )
-    with pytest.raises(ValueError, match="each of the 40 rows"):
+    with pytest.raises(ValueError, match="2 entries for 40 rows"):
         dn.metrics.dc_score(X, [0, 1])
 
 

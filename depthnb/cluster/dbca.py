@@ -21,7 +21,7 @@ from ..similarity.links import MatrixLinks, WhitenedLinks
 from ..similarity.space import standard_space
 from ..similarity.tiles import check_similarity_matrix
 
-# %% ../../nbs/cluster/dbca.ipynb #7836cc40
+# %% ../../nbs/cluster/dbca.ipynb #d9216f4b
 def choose_threshold(forest: Links, n_rows: int, min_cluster_size: int) -> float:
     "A threshold in the widest step between the forest's major links."
     strengths = forest.strengths
@@ -32,7 +32,10 @@ def choose_threshold(forest: Links, n_rows: int, min_cluster_size: int) -> float
     # Before the first major link, the step starts where nine rows in ten have found company.
     starts = np.maximum(np.r_[np.inf, major[:-1]], major).clip(max=np.quantile(strengths, 0.1))
     lengths = 1 / np.maximum(np.c_[starts, major] / max(1.0, strengths[0]), 1e-300) - 1 + 1e-12
-    end = major[np.argmax(lengths[:, 1] / lengths[:, 0])]
+    growth = np.sqrt(lengths[:, 1] / lengths[:, 0])
+    if growth.max() < 1.5:
+        return float(starts.clip(max=major).min())
+    end = major[growth.argmax()]
     stronger = strengths[strengths > end + 1e-9 * abs(end)]
     return float((end + stronger.min()) / 2 if len(stronger) else end)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['cluster_thresholds', 'dc_of_links', 'DCScorer', 'weakest_link', 'dc_score']
 
-# %% ../../nbs/metrics/dc.ipynb #04dee90d
+# %% ../../nbs/metrics/dc.ipynb #b1ef1a31
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..core.covariance import fit_ellipsoid
 from ..core.graph import Links, components, merges_of
 from ..core.rows import canonical_order
 from ..core.validation import BoolArray, FloatArray, IntArray, check_integer, check_table
+from .labels import check_labels
 from ..similarity.links import MatrixLinks, WhitenedLinks
 from ..similarity.tiles import check_similarity_matrix
 
@@ -48,7 +49,7 @@ def dc_of_links(links: WhitenedLinks | MatrixLinks, weakest: float, labels: IntA
     between = cluster_means(np.maximum(counts, 1), np.where(counts > 0, sums, weakest))
     return float(np.sum(sizes[scored] * within / between))
 
-# %% ../../nbs/metrics/dc.ipynb #6f5ee861
+# %% ../../nbs/metrics/dc.ipynb #ec1e4802
 class DCScorer:
     "The DC score of any partition of one table; see `dc_score`."
 
@@ -67,14 +68,7 @@ class DCScorer:
         self.weakest = weakest_link(self.links.forest(np.zeros(len(X), np.intp)))
 
     def __call__(self, labels: Any) -> float:
-        labels = np.asarray(labels)
-        if labels.shape != self.order.shape:
-            raise ValueError(
-                f"labels must have one entry for each of the {len(self.order)} rows, got shape {labels.shape}."
-            )
-        numbers = np.unique(labels, return_inverse=True)[1]
-        if labels.dtype.kind in "if":
-            numbers[labels == -1] = -1
+        numbers = check_labels(labels, len(self.order))
         return dc_of_links(self.links, self.weakest, numbers[self.order], self.min_size)
 
 
