@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from depthnb import metrics as metrics
     from depthnb.app import plots as plots
+    from depthnb.app.explaining import explain as explain
     from depthnb.app.models import load as load
     from depthnb.app.models import save as save
     from depthnb.app.reading import read_table as read_table
+    from depthnb.app.report import write_report as write_report
     from depthnb.cluster.bisecting import BisectingSpatialMedian as BisectingSpatialMedian
     from depthnb.cluster.cdibm import CDIBM as CDIBM
     from depthnb.cluster.crad import CRAD as CRAD
@@ -47,6 +49,8 @@ _HOMES = {
     "sweep": "search.sweeps",
     "make_von_mises_fisher": "core.shapes",
     "read_table": "app.reading",
+    "explain": "app.explaining",
+    "write_report": "app.report",
     "save": "app.models",
     "load": "app.models",
 }

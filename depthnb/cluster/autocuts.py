@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LEVELS', 'Cuts', 'PointDepths', 'MatrixDepths']
 
-# %% ../../nbs/cluster/autocuts.ipynb #7ba91478
+# %% ../../nbs/cluster/autocuts.ipynb #00ef7a65
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
@@ -18,7 +18,7 @@ from ..core.compile import inlined_kernel, kernel
 from ..core.graph import Links
 from ..core.validation import FloatArray, IntArray, is_dask
 from ..similarity.tiles import reduce_tiles
-from ..similarity.tree import Tree, _box_distance, _scan_leaf, build_tree, nearest
+from ..similarity.tree import Tree, _box_distance, _scan_leaf, nearest
 
 # %% ../../nbs/cluster/autocuts.ipynb #d43c14c0
 LEVELS = 1 << 32

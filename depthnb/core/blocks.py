@@ -131,7 +131,7 @@ def progress(items: Iterable[_Result], total: int, description: str | None) -> I
         return items
     return tqdm(items, total=total, desc=description, delay=2, leave=False)
 
-# %% ../../nbs/core/blocks.ipynb #3ddf462c
+# %% ../../nbs/core/blocks.ipynb #b03e8ef1
 _RESENDS = 3
 
 
@@ -181,7 +181,9 @@ def _on_cluster(
             for index in sorted(unfinished)
         }
         try:
-            for future, result in as_completed(futures, with_results=True, raise_errors=False):
+            for future, result in as_completed(
+                futures, loop=runner.client.loop, with_results=True, raise_errors=False
+            ):
                 index = futures.pop(future)
                 if future.status == "error":
                     future.result()

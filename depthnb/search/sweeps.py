@@ -5,11 +5,10 @@
 # %% auto #0
 __all__ = ['SweepResult', 'sweep']
 
-# %% ../../nbs/search/sweeps.ipynb #d7384315
+# %% ../../nbs/search/sweeps.ipynb #6da059d1
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -196,7 +195,7 @@ def _open(folder: FilePath, estimator: Any, names: list[str], X: Any, y: Any, sc
     }
     return open_checkpoint(folder, identity)
 
-# %% ../../nbs/search/sweeps.ipynb #4abe5685
+# %% ../../nbs/search/sweeps.ipynb #47abcbb7
 def sweep(
     estimator: Any,  # any of our clusterers, or scikit-learn's; it is not changed
     X: Any,  # the table
@@ -226,7 +225,7 @@ def sweep(
     pending = {index: setting for index, setting in enumerate(settings) if not outcomes[index]}
 
     client = client or current_client()
-    with workers(n_jobs, client), client.as_current() if client else nullcontext():
+    with workers(n_jobs, client):
         job = _prepare(estimator, [*pending.values()], table, values, scoring, y, limit)
         for index, outcome in _outcomes(pending, job, client):
             outcomes[index] = outcome

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WhitenedLinks', 'MatrixLinks']
 
-# %% ../../nbs/similarity/links.ipynb #0436ebc3
+# %% ../../nbs/similarity/links.ipynb #ce921cdc
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..core.blocks import map_tasks
 from ..core.compile import kernel
 from ..core.graph import Links, components, strongest_forest
 from ..core.rows import members_of
@@ -38,24 +37,17 @@ def _boruvka(n_nodes: int, best_exits: Callable[[IntArray], tuple[IntArray, Floa
         pieces = components(n_pieces, pieces[exits.heads], pieces[exits.tails])[pieces]
     return strongest_forest(n_nodes, *found)
 
-# %% ../../nbs/similarity/links.ipynb #ca516889
-def _reach(similarity: float) -> float:
-    "The squared distance of `similarity`, widened so that rounding cannot drop the link that set it."
-    return (1 / similarity - 1) * (1 + 1e-9) + 1e-15 if similarity > 0 else 1e300
+# %% ../../nbs/similarity/links.ipynb #f19500a5
+def _reaches(similarities: FloatArray) -> FloatArray:
+    "The squared distances of `similarities`, widened so that rounding cannot drop the link that set one."
+    return (1 / np.maximum(similarities, 1e-300) - 1) * (1 + 1e-9) + 1e-15
 
 
-def _tree_forest(rows: IntArray, points: FloatArray) -> Links:
-    subset = points[rows]
-    tree = build_tree(subset)
+def _set_apart(points: FloatArray, groups: IntArray) -> FloatArray:
+    "One more column puts the groups too far apart to see each other, so that a single tree serves them all."
+    return points if groups.max() == 0 else np.c_[points, groups * 2 * (np.ptp(points, axis=0).sum() + 1)]
 
-    def best_exits(pieces: IntArray) -> tuple[IntArray, FloatArray]:
-        ends, squared = shortest_exits(tree, subset, pieces)
-        return ends, 1 / (1 + squared)
-
-    forest = _boruvka(len(rows), best_exits)
-    return Links(rows[forest.heads], rows[forest.tails], forest.strengths)
-
-# %% ../../nbs/similarity/links.ipynb #7b3482e4
+# %% ../../nbs/similarity/links.ipynb #33ae1d1f
 @dataclass(frozen=True)
 class WhitenedLinks:
     "Mahalanobis similarities among whitened `points`."
@@ -68,25 +60,37 @@ class WhitenedLinks:
 
     def forest(self, groups: IntArray) -> Links:
         "The maximum spanning forest within groups, strongest link first."
-        members = [rows for rows in members_of(groups) if len(rows) > 1]
-        return strongest_forest(len(groups), _NO_LINKS, *map_tasks(_tree_forest, members, self.points))
+        rows = np.flatnonzero(groups >= 0)
+        if len(rows) == 0:
+            return _NO_LINKS
+        points = _set_apart(self.points[rows], groups[rows])
+        tree = build_tree(points)
+
+        def best_exits(pieces: IntArray) -> tuple[IntArray, FloatArray]:
+            ends, squared = shortest_exits(tree, points, pieces)
+            return ends, np.where(
+                groups[rows[ends[:, 0]]] == groups[rows[ends[:, 1]]], 1 / (1 + squared), -np.inf
+            )
+
+        forest = _boruvka(len(rows), best_exits)
+        return Links(rows[forest.heads], rows[forest.tails], forest.strengths)
 
     def sums_across(self, groups: IntArray, threshold: float) -> tuple[IntArray, FloatArray]:
         "For each row, the count and sum of its similarities of at least `threshold` to other groups."
-        return ball_sums(self.tree, self.points, groups + 1, _reach(threshold))
+        return ball_sums(self.tree, self.points, groups + 1, _reaches(np.full(len(groups), threshold)))
 
     def sums_within(
         self, groups: IntArray, thresholds: FloatArray, core: BoolArray
     ) -> tuple[IntArray, FloatArray]:
         "The same within each group for its `core` rows; any other row counts only its best link to the core."
-        counts, sums = np.zeros(len(groups), np.intp), np.zeros(len(groups))
-        for rows, threshold in zip(members_of(groups), thresholds, strict=False):
-            inner, outer = rows[core[rows]], rows[~core[rows]]
-            if len(inner):
-                points = self.points[inner]
-                tree = build_tree(points)
-                counts[inner], sums[inner] = ball_sums(tree, points, np.arange(len(inner)), _reach(threshold))
-                counts[outer], sums[outer] = 1, 1 / (1 + nearest(tree, self.points[outer], 1)[1][:, 0])
+        counts, sums, points = (
+            np.ones(len(groups), np.intp),
+            np.zeros(len(groups)),
+            _set_apart(self.points, groups),
+        )
+        tree, everyone = build_tree(points[core]), np.arange(core.sum())
+        counts[core], sums[core] = ball_sums(tree, points[core], everyone, _reaches(thresholds[groups[core]]))
+        sums[~core] = 1 / (1 + nearest(tree, points[~core], 1)[1][:, 0])
         return counts, sums
 
 # %% ../../nbs/similarity/links.ipynb #0a1c0fe2

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Tree', 'build_tree', 'nearest', 'shortest_exits', 'ball_sums']
 
-# %% ../../nbs/similarity/tree.ipynb #dd7129d5
+# %% ../../nbs/similarity/tree.ipynb #562caaeb
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.blocks import in_block, map_rows
-from ..core.compile import inlined_kernel, kernel
+from ..core.compile import inlined_kernel, kernel, simd_kernel
 from ..core.validation import FloatArray, IntArray
 
 # %% ../../nbs/similarity/tree.ipynb #f74f0bda
@@ -217,10 +217,29 @@ def shortest_exits(tree: Tree, points: FloatArray, groups: IntArray) -> tuple[In
                     lengths[group], ends[group, 0], ends[group, 1] = scanned[slot], query, rows[leaf, slot]
     return ends, lengths
 
-# %% ../../nbs/similarity/tree.ipynb #ceb70b41
+# %% ../../nbs/similarity/tree.ipynb #ce10e565
+@simd_kernel
+def _leaf_sums(
+    scanned: FloatArray, slot_groups: IntArray, leaf: int, group: int, reach: float
+) -> tuple[int, float]:
+    count, total = 0, 0.0
+    for slot in range(len(scanned)):
+        inside = (scanned[slot] <= reach) & (slot_groups[leaf, slot] != group)
+        count += inside
+        total += inside / (1 + scanned[slot])
+    return count, total
+
+
 @kernel
 def _ball_sums(
-    start: int, stop: int, tree: Tree, points: FloatArray, groups: IntArray, shared: IntArray, reach: float
+    start: int,
+    stop: int,
+    tree: Tree,
+    points: FloatArray,
+    groups: IntArray,
+    slot_groups: IntArray,
+    shared: IntArray,
+    reaches: FloatArray,
 ) -> tuple[IntArray, FloatArray]:
     leaves, rows, spans, boxes = tree
     counts, sums = np.zeros(stop - start, np.intp), np.zeros(stop - start)
@@ -230,22 +249,23 @@ def _ball_sums(
         while top:
             top -= 1
             node = nodes[top]
-            if gaps[top] > reach or shared[node] == groups[query]:
+            if gaps[top] > reaches[query] or shared[node] == groups[query]:
                 continue
-            leaf = spans[node, 0]
-            if spans[node, 1] - leaf > 1:
+            if spans[node, 1] - spans[node, 0] > 4:  # a few leaves are scanned faster than walked
                 top = _push_children(boxes, node, points, query, nodes, gaps, top)
                 continue
-            _scan_leaf(leaves, leaf, points, query, scanned)
-            count, total = 0, 0.0
-            for slot in range(_LEAF):
-                if scanned[slot] <= reach and groups[rows[leaf, slot]] != groups[query]:
-                    count, total = count + 1, total + 1 / (1 + scanned[slot])
-            counts[query - start] += count
-            sums[query - start] += total
+            for leaf in range(spans[node, 0], spans[node, 1]):
+                _scan_leaf(leaves, leaf, points, query, scanned)
+                count, total = _leaf_sums(scanned, slot_groups, leaf, groups[query], reaches[query])
+                counts[query - start] += count
+                sums[query - start] += total
     return counts, sums
 
-# %% ../../nbs/similarity/tree.ipynb #d7cac099
-def ball_sums(tree: Tree, points: FloatArray, groups: IntArray, reach: float) -> tuple[IntArray, FloatArray]:
-    "For each of the tree's `points`, the count and summed depth of other groups' rows within squared distance `reach`."
-    return map_rows(_ball_sums, len(points), tree, points, groups, _node_groups(tree, groups), reach)
+# %% ../../nbs/similarity/tree.ipynb #33a1c4db
+def ball_sums(
+    tree: Tree, points: FloatArray, groups: IntArray, reaches: FloatArray
+) -> tuple[IntArray, FloatArray]:
+    "For each of the tree's `points`, the count and summed depth of other groups' rows within its squared reach."
+    return map_rows(
+        _ball_sums, len(points), tree, points, groups, groups[tree.rows], _node_groups(tree, groups), reaches
+    )

@@ -14,7 +14,7 @@ from ...core.rows import members_of, number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...similarity.neighbours import Similarity
 
-# %% ../../../nbs/cluster/dlcc/temporary.ipynb #ab9477d7
+# %% ../../../nbs/cluster/dlcc/temporary.ipynb #f548dace
 @kernel
 def _votes(
     neighbourhoods: IntArray, order: IntArray, ends: IntArray, n_rows: int
@@ -39,9 +39,9 @@ def _votes(
 
 def _count_votes(centres: Centres, groups: IntArray) -> tuple[IntArray, IntArray]:
     "Each row's best group and the group that it is a unique neighbour of; -1 for none."
-    members = members_of(groups)
-    ends = np.cumsum([len(group) for group in members])
-    winners, claims = _votes(centres.neighbourhoods, np.concatenate(members), ends, centres.n_rows)
+    sizes = np.bincount(groups + 1)
+    order = np.argsort(groups, kind="stable")[sizes[0] :]
+    winners, claims = _votes(centres.neighbourhoods, order, sizes[1:].cumsum(), centres.n_rows)
     return winners, np.where(claims == 1, winners, -1)
 
 # %% ../../../nbs/cluster/dlcc/temporary.ipynb #af8eae6a
