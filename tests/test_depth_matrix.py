@@ -15,6 +15,7 @@ from distributed import Client
 from samples import blobs
 from scipy import sparse
 from scipy.spatial.distance import cdist
+from threadpoolctl import threadpool_info
 
 from depthnb import depth_matrix
 from depthnb.depths.directional import DIRECTIONAL_KINDS
@@ -152,3 +153,11 @@ def test_wide_tables_are_regularised_and_say_so(kind):
         matrix = depth_matrix(wide, kind).compute()
     assert np.array_equal(matrix.argmax(axis=1), np.arange(20)) and matrix.min() > 0
     assert kind == "projection" or matrix[0, 1:10].mean() > matrix[0, 10:].mean()
+
+
+def test_blocks_run_on_one_blas_thread(monkeypatch):
+    def count_threads(rows, columns, out):
+        out[:] = max(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+
+    monkeypatch.setitem(MATRIX_KINDS, "threads", lambda X: count_threads)
+    assert (depth_matrix(X, "threads", chunks=60).compute() == 1).all()
