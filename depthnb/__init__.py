@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from depthnb.cluster.shapelets import UShapelets as UShapelets
     from depthnb.core.shapes import make_von_mises_fisher as make_von_mises_fisher
     from depthnb.depths.classifier import DepthClassifier as DepthClassifier
+    from depthnb.depths.fitted import DepthWarning as DepthWarning
     from depthnb.depths.kinds import depth as depth
     from depthnb.depths.median import spatial_median as spatial_median
     from depthnb.depths.outliers import DepthOutlierDetector as DepthOutlierDetector
@@ -41,6 +42,7 @@ _HOMES = {
     "UShapelets": "cluster.shapelets",
     "DepthClassifier": "depths.classifier",
     "DepthOutlierDetector": "depths.outliers",
+    "DepthWarning": "depths.fitted",
     "depth": "depths.kinds",
     "deepest_point": "depths.regions",
     "central_region": "depths.regions",

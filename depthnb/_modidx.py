@@ -739,6 +739,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._in_dask_worker': ('core/blocks.html#_in_dask_worker', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._on_cluster': ('core/blocks.html#_on_cluster', 'depthnb/core/blocks.py'),
+                                     'depthnb.core.blocks._on_own_thread': ('core/blocks.html#_on_own_thread', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._on_threads': ('core/blocks.html#_on_threads', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._portable': ('core/blocks.html#_portable', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._run_block': ('core/blocks.html#_run_block', 'depthnb/core/blocks.py'),

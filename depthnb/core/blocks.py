@@ -79,10 +79,16 @@ def client_for(*tables: object) -> Any:
     "The user's client if one of `tables` is a Dask collection: that is how a user asks for the cluster."
     return current_client() if any(map(is_dask, tables)) else None
 
-# %% ../../nbs/core/blocks.ipynb #47178672
+# %% ../../nbs/core/blocks.ipynb #c72502a3
 @cache
 def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
+
+
+def _on_own_thread(function: Callable[[], _Result]) -> _Result:
+    "threadpoolctl heeds only the first thread to set a limit, for as long as that thread lives."
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(function).result()
 
 
 class _SerialBlas:
@@ -92,14 +98,14 @@ class _SerialBlas:
     def __enter__(self) -> None:
         with self.lock:
             if self.users == 0:
-                self.limit = _thread_pools().limit(limits=1, user_api="blas")
+                self.limit = _on_own_thread(lambda: _thread_pools().limit(limits=1, user_api="blas"))
             self.users += 1
 
     def __exit__(self, *_: object) -> None:
         with self.lock:
             self.users -= 1
             if self.users == 0:
-                self.limit.restore_original_limits()
+                _on_own_thread(self.limit.restore_original_limits)
 
 
 _serial_blas = _SerialBlas()

@@ -35,7 +35,7 @@ MATRIX_KINDS: dict[str, Callable[..., Filler]] = {
 }
 _STRIP_KINDS, _STRIP_ROWS = {"spatial", "projection"}, 256
 
-# %% ../../nbs/similarity/matrix.ipynb #db144b70
+# %% ../../nbs/similarity/matrix.ipynb #f32550c4
 def _refuse_past_memory(what: str, n_bytes: float, advice: str) -> None:
     if n_bytes < 2**28:
         return
@@ -56,14 +56,12 @@ class _DepthMatrix(da.Array):
             2 * self.nbytes,  # the blocks, and the array that they are copied into
             "Slice it, reduce it (as in .sum(axis=1)), store it with .to_zarr, or pass it on as similarity_matrix.",
         )
-        with workers():  # threadpoolctl heeds only one thread, so BLAS is held from here and not from Dask's
-            return super().compute(**options)
+        return super().compute(**options)
 
     def to_zarr(self, *arguments: Any, **options: Any) -> Any:
         if find_spec("zarr") is None:
             raise ImportError("Storing a depth matrix needs the zarr extra: pip install 'depthnb[zarr]'.")
-        with workers():
-            return super().to_zarr(*arguments, **{"fill_value": np.nan, **options})
+        return super().to_zarr(*arguments, **{"fill_value": np.nan, **options})
 
 # %% ../../nbs/similarity/matrix.ipynb #2370dccf
 def _block(rows: IntArray, columns: IntArray, filler: Filler, entry_type: Any) -> Any:
