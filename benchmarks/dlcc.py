@@ -67,6 +67,11 @@ def fast_hdbscan_seconds(X: np.ndarray) -> float:
     return warm_seconds(HDBSCAN(min_cluster_size=25).fit, X, repeats=1)
 
 
+def bare_tree(X: np.ndarray) -> None:
+    tree = cKDTree(X)
+    tree.query(X[tree.indices], 25, workers=THREADS)  # in the tree's own order, which is its fastest
+
+
 def max_strategy() -> None:
     from genieclust import Genie
     from hdbscan import HDBSCAN
@@ -77,7 +82,7 @@ def max_strategy() -> None:
         fast_hdbscan_seconds(X),
         seconds(partial(fit_max, X[: MILLION // 10])),
     )
-    bare = seconds(lambda: cKDTree(X).query(X, 25, workers=THREADS), 2)
+    bare = seconds(partial(bare_tree, X), 2)
     genie = warm_seconds(Genie(n_clusters=10).fit, X, 2)
     report(
         "Max, 1,000,000 × 2: times as fast as fast_hdbscan",
@@ -195,7 +200,7 @@ def cluster() -> None:
             Client(local) as client,
         ):
             times.append(distributed_stage_seconds(client))
-    gain, ideal = times[0] / times[1], 2 * alone / together
+    gain, ideal = times[0] / times[1], 2 * min(alone, together) / together  # noise cannot make it over 2
     detail = f"{times[0]:.2f} s to {times[1]:.2f} s, a gain of {gain:.2f}; two processes gain {ideal:.2f}"
     report(
         "A million-row fit's distributed stages, one worker to two: share of the ideal gain",
