@@ -7,7 +7,7 @@ __all__ = ['WhitenedLinks', 'MatrixLinks']
 
 # %% ../../nbs/similarity/links.ipynb #ce921cdc
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..core.graph import Links, components, strongest_forest
 from ..core.rows import members_of
 from ..core.validation import BoolArray, FloatArray, IntArray
 from .tiles import reduce_tiles
-from .tree import Tree, ball_sums, build_tree, nearest, shortest_exits
+from .tree import Tree, ball_sums, build_tree, nearest, part_sums, shortest_exits
 
 # %% ../../nbs/similarity/links.ipynb #b9f6a158
 _NO_LINKS = Links(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
@@ -38,6 +38,9 @@ def _boruvka(n_nodes: int, best_exits: Callable[[IntArray], tuple[IntArray, Floa
     return strongest_forest(n_nodes, *found)
 
 # %% ../../nbs/similarity/links.ipynb #f19500a5
+_MOST_KEPT_ROWS = 100_000  # their sums by part take 77 MB
+
+
 def _reaches(similarities: FloatArray) -> FloatArray:
     "The squared distances of `similarities`, widened so that rounding cannot drop the link that set one."
     return (1 / np.maximum(similarities, 1e-300) - 1) * (1 + 1e-9) + 1e-15
@@ -53,6 +56,7 @@ class WhitenedLinks:
     "Mahalanobis similarities among whitened `points`."
 
     points: FloatArray
+    _parts: dict[float, tuple[IntArray, FloatArray] | None] = field(default_factory=dict, repr=False)
 
     @cached_property
     def tree(self) -> Tree:
@@ -77,7 +81,12 @@ class WhitenedLinks:
 
     def sums_across(self, groups: IntArray, threshold: float) -> tuple[IntArray, FloatArray]:
         "For each row, the count and sum of its similarities of at least `threshold` to other groups."
-        return ball_sums(self.tree, self.points, groups + 1, _reaches(np.full(len(groups), threshold)))
+        reaches = _reaches(np.full(len(groups), threshold))
+        if threshold not in self._parts:
+            self._parts[threshold] = None  # a single score would not repay the extra pass
+        elif self._parts[threshold] is None and len(groups) <= _MOST_KEPT_ROWS:
+            self._parts[threshold] = part_sums(self.tree, self.points, reaches)
+        return ball_sums(self.tree, self.points, groups + 1, reaches, self._parts[threshold])
 
     def sums_within(
         self, groups: IntArray, thresholds: FloatArray, core: BoolArray
