@@ -140,7 +140,7 @@ def test_workers_give_the_same_answer(client, linking):
     expected = model.fit_predict(X)
     with get_task_stream(client) as stream:
         assert np.array_equal(model.fit_predict(da.from_array(X, chunks=400)), expected)
-    assert sum("run_task" in str(task["key"]) for task in stream.data) >= 12
+    assert {"cut_points", "reduce_points"} <= {str(task["key"]).split("-")[0] for task in stream.data}
     assert np.array_equal(model.fit_predict(X, similarity_matrix=da.from_array(depths_of(X), 400)), expected)
 
 

@@ -13,20 +13,22 @@ from distributed import Client, WorkerPlugin, get_task_stream
 from sklearn.datasets import make_blobs
 
 import depthnb as dn
-from depthnb.core.blocks import map_tasks, workers
+from depthnb.core.blocks import map_blocks, map_tasks, workers
 
 X = make_blobs(14_000, 3, centers=5, random_state=0)[0]
 MAX = {"strategy": "max", "n_neighbors": 25, "delta": 0.3}
 
 
-@pytest.mark.parametrize("options", [{}, MAX])
-def test_labels_equal_the_local_ones_for_any_chunking(client, options):
+@pytest.mark.parametrize(("options", "stage"), [({}, "basin_tree"), (MAX, "centres_of_block")])
+def test_labels_equal_the_local_ones_for_any_chunking(client, options, stage):
     local = dn.DLCC(**options).fit(X)
     for table in da.from_array(X, (3001, 2)), dd.from_pandas(pd.DataFrame(X), npartitions=3):
         with get_task_stream(client) as stream:
             fitted = dn.DLCC(**options).fit(table)
         assert np.array_equal(fitted.labels_, local.labels_) and np.array_equal(fitted.depth_, local.depth_)
-        assert len({task["worker"] for task in stream.data if "run_task" in str(task["key"])}) == 2
+        ran = {(str(task["key"]).split("-")[0], task["worker"]) for task in stream.data}
+        assert stage in dict(ran)
+        assert len({worker for name, worker in ran if name == stage or name.startswith("nearest")}) == 2
         assert np.array_equal(fitted.predict(table), local.labels_)
 
 
@@ -48,6 +50,17 @@ def test_large_shared_data_makes_no_large_graph(client):
         assert map_tasks(lambda index, values: values[index], range(4), large) == [1] * 4
 
 
+@pytest.mark.parametrize("n_rows", [0, 5, 1003])
+def test_small_blocks_share_a_task_and_keep_their_bounds(client, n_rows):
+    def bounds(start, stop):
+        return start, stop
+
+    with workers(client=client), get_task_stream(client) as stream:
+        found = map_blocks(bounds, n_rows, block_rows=10)
+    assert found == map_blocks(bounds, n_rows, block_rows=10)
+    assert 1 <= sum(str(task["key"]).startswith("bounds-") for task in stream.data) <= 20
+
+
 def test_a_tasks_error_reaches_the_caller(client):
     with workers(client=client), pytest.raises(ZeroDivisionError):
         map_tasks(lambda value: 1 / value, [1, 0])
@@ -62,8 +75,8 @@ def test_a_worker_dying_in_mid_fit_changes_nothing(tmp_path, n_workers):
         started = 0
 
         def transition(self, key, start, finish, **_):
-            self.started += finish == "executing" and "run_task" in str(key)
-            if self.started == 5 and not died.exists():
+            self.started += finish == "executing" and "centres_of_block" in str(key)
+            if self.started == 3 and not died.exists():
                 died.touch()
                 os._exit(1)
 

@@ -19,6 +19,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
+from uuid import uuid4
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -174,6 +175,12 @@ def _send(runner: _Runner, value: Any) -> Any:
     return runner.sent[id(value)][1]
 
 
+def _task_key(function: Any, item: Any) -> str:
+    stage = item[0] if function is _run_blocks else function
+    name = stage.rpartition(":")[2] if isinstance(stage, str) else getattr(stage, "__name__", "task")
+    return f"{name.strip('_<>')}-{uuid4().hex}"
+
+
 def _on_cluster(
     function: Any, items: Sequence[Any], shared: Any, runner: _Runner
 ) -> Iterator[tuple[int, Any]]:
@@ -183,7 +190,9 @@ def _on_cluster(
     for _ in range(1 + _RESENDS):
         sent = [_send(runner, value) for value in shared]
         futures = {
-            runner.client.submit(_run_task, _portable(function), items[index], *sent, pure=False): index
+            runner.client.submit(
+                _run_task, _portable(function), items[index], *sent, key=_task_key(function, items[index])
+            ): index
             for index in sorted(unfinished)
         }
         try:
@@ -224,9 +233,20 @@ def map_tasks(
     return [results[index] for index in range(len(items))]
 
 # %% ../../nbs/core/blocks.ipynb #7e98bc81
-def _run_block(task: tuple[Any, int, int], *shared: Any) -> Any:
-    function, start, stop = task
-    return (pkgutil.resolve_name(function) if isinstance(function, str) else function)(start, stop, *shared)
+_MOST_ROWS = 16_384
+
+
+def _run_blocks(task: tuple[Any, list[tuple[int, int]]], *shared: Any) -> list[Any]:
+    function, bounds = task
+    function = pkgutil.resolve_name(function) if isinstance(function, str) else function
+    return [function(start, stop, *shared) for start, stop in bounds]
+
+
+def _blocks_per_task(n_blocks: int, block_rows: int) -> int:
+    "Dask spends milliseconds on a task, as long as a small block takes; so a worker's thread gets about four."
+    runner = _runner.get()
+    threads = sum(runner.client.nthreads().values()) if runner and runner.client else 0
+    return max(1, min(n_blocks // (4 * threads), _MOST_ROWS // block_rows)) if threads else 1
 
 # %% ../../nbs/core/blocks.ipynb #f2bf195a
 def map_blocks(
@@ -238,11 +258,13 @@ def map_blocks(
 ) -> list[_Result]:
     "`function(start, stop, *shared)` for consecutive blocks of `n_rows` rows, in order."
     # Enough blocks to balance the load, each large enough to outweigh its scheduling.
-    step = max(1, block_rows or min(max(n_rows // 32, 256), 16_384))
-    tasks = [
-        (_portable(function), start, min(start + step, n_rows)) for start in range(0, max(n_rows, 1), step)
+    step = max(1, block_rows or min(max(n_rows // 32, 256), _MOST_ROWS))
+    bounds = [(start, min(start + step, n_rows)) for start in range(0, max(n_rows, 1), step)]
+    each = _blocks_per_task(len(bounds), step)
+    tasks = [(_portable(function), bounds[first : first + each]) for first in range(0, len(bounds), each)]
+    return [
+        block for done in map_tasks(_run_blocks, tasks, *shared, description=description) for block in done
     ]
-    return map_tasks(_run_block, tasks, *shared, description=description)
 
 
 def map_rows(
