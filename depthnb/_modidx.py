@@ -744,6 +744,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'depthnb.core.blocks._on_own_thread': ('core/blocks.html#_on_own_thread', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._on_threads': ('core/blocks.html#_on_threads', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._portable': ('core/blocks.html#_portable', 'depthnb/core/blocks.py'),
+                                     'depthnb.core.blocks._resolved': ('core/blocks.html#_resolved', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._run_blocks': ('core/blocks.html#_run_blocks', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._run_task': ('core/blocks.html#_run_task', 'depthnb/core/blocks.py'),
                                      'depthnb.core.blocks._send': ('core/blocks.html#_send', 'depthnb/core/blocks.py'),

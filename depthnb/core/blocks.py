@@ -144,13 +144,17 @@ _RESENDS = 3
 
 def _run_task(function: Any, item: Any, *shared: Any) -> Any:
     with _using(_Runner(1, nested=True)):
-        return (pkgutil.resolve_name(function) if isinstance(function, str) else function)(item, *shared)
+        return _resolved(function)(item, *shared)
 
 
 def _portable(function: Any) -> Any:
     "A kernel travels by name: pickled, it would be compiled again instead of loaded from the worker's cache."
     is_importable_kernel = hasattr(function, "py_func") and function.__module__ != "__main__"
     return f"{function.__module__}:{function.__name__}" if is_importable_kernel else function
+
+
+def _resolved(portable: Any) -> Any:
+    return pkgutil.resolve_name(portable) if isinstance(portable, str) else portable
 
 
 def _on_threads(function: Any, items: Sequence[Any], shared: Any, threads: int) -> Iterator[tuple[int, Any]]:
@@ -238,8 +242,7 @@ _MOST_ROWS = 16_384
 
 def _run_blocks(task: tuple[Any, list[tuple[int, int]]], *shared: Any) -> list[Any]:
     function, bounds = task
-    function = pkgutil.resolve_name(function) if isinstance(function, str) else function
-    return [function(start, stop, *shared) for start, stop in bounds]
+    return [_resolved(function)(start, stop, *shared) for start, stop in bounds]
 
 
 def _blocks_per_task(n_blocks: int, block_rows: int) -> int:

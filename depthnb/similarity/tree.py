@@ -276,21 +276,21 @@ def _part_count(tree: Tree) -> int:
     return min(64, 1 << (len(tree.rows) // (_FEW_LEAVES + 1)).bit_length())
 
 
+def _part_block(start: int, stop: int, search: tuple[Any, ...]) -> _Sums:
+    return _walk_balls(start, np.ones((stop - start, _part_count(search[0])), bool), *search)
+
+
 def _ball_block(
     start: int, stop: int, search: tuple[Any, ...], touched: BoolArray | None, known: _Sums | None
 ) -> _Sums:
-    tree, _, groups, *_ = search
+    _, _, groups, *_ = search
     if touched is None or known is None:
-        counts, sums = _walk_balls(start, np.ones((stop - start, _part_count(tree)), bool), *search)
+        counts, sums = _part_block(start, stop, search)
     else:
         wanted = touched[groups[start:stop]]
         fresh = _walk_balls(start, wanted, *search)
         counts, sums = (np.where(wanted, new, old[start:stop]) for new, old in zip(fresh, known, strict=True))
     return counts.sum(axis=1, dtype=np.intp), sums.sum(axis=1)
-
-
-def _part_block(start: int, stop: int, search: tuple[Any, ...]) -> _Sums:
-    return _walk_balls(start, np.ones((stop - start, _part_count(search[0])), bool), *search)
 
 
 def _ball_search(tree: Tree, points: FloatArray, groups: IntArray, reaches: FloatArray) -> tuple[Any, ...]:
