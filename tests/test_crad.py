@@ -140,7 +140,9 @@ def test_workers_give_the_same_answer(client, linking):
     expected = model.fit_predict(X)
     with get_task_stream(client) as stream:
         assert np.array_equal(model.fit_predict(da.from_array(X, chunks=400)), expected)
-    assert {"cut_points", "reduce_points"} <= {str(task["key"]).split("-")[0] for task in stream.data}
+    names = [str(task["key"]).split("-")[0] for task in stream.data]
+    assert {"cut_points", "reduce_points"} <= set(names)
+    assert sum(name in ("nearest", "cut_points", "reduce_points") for name in names) >= 12
     assert np.array_equal(model.fit_predict(X, similarity_matrix=da.from_array(depths_of(X), 400)), expected)
 
 
