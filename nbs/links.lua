@@ -7,5 +7,7 @@ function Link(link)
   link.target = link.target:gsub("^nbs/", "")
   -- nbdev links private names too, which have no heading to land on.
   link.target = link.target:gsub("#_[%w_.]*$", "")
+  -- Nor have methods; they land on their class.
+  link.target = link.target:gsub("(%.html#[%w_]+)%.[%w_]+$", "%1")
   return link
 end
