@@ -18,8 +18,8 @@ import depthnb as dn
 from depthnb.cluster.dlcc.assignment import classify
 from depthnb.cluster.dlcc.centres import find_local_centres
 from depthnb.core.blocks import workers
-from depthnb.core.covariance import robust_ellipsoid
 from depthnb.similarity.choice import build_geometry
+from depthnb.stats.covariance import robust_ellipsoid
 
 MILLION, THREADS = 1_000_000, 2
 

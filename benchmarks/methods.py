@@ -10,8 +10,8 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.metrics.pairwise import cosine_distances
 
 from depthnb import CDIBM, CRAD, DBMCA, BisectingSpatialMedian
-from depthnb.core.covariance import robust_ellipsoid
-from depthnb.core.published import has_published_data, load_published, published_folder
+from depthnb.datasets.published import has_published_data, load_published, published_folder
+from depthnb.stats.covariance import robust_ellipsoid
 
 
 def row_by_row_crad(X: np.ndarray, n_bins: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from measure import report, seconds
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.core.published import load_published
+from depthnb.datasets.published import load_published
 
 SEQUEL_ARI = 0.814
 SETTINGS = {

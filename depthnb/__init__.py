@@ -5,22 +5,24 @@ __version__ = "0.1.0"
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from depthnb.core.moved import serve_moved_modules
+
 if TYPE_CHECKING:
     from depthnb import metrics as metrics
-    from depthnb.app import plots as plots
-    from depthnb.app.explaining import explain as explain
-    from depthnb.app.models import load as load
-    from depthnb.app.models import save as save
-    from depthnb.app.reading import read_table as read_table
-    from depthnb.app.report import write_report as write_report
-    from depthnb.cluster.bisecting import BisectingSpatialMedian as BisectingSpatialMedian
-    from depthnb.cluster.cdibm import CDIBM as CDIBM
-    from depthnb.cluster.crad import CRAD as CRAD
+    from depthnb import plots as plots
+    from depthnb.explanations.explaining import explain as explain
+    from depthnb.storage.models import load as load
+    from depthnb.storage.models import save as save
+    from depthnb.tables.reading import read_table as read_table
+    from depthnb.report.page import write_report as write_report
+    from depthnb.cluster.bisecting.estimator import BisectingSpatialMedian as BisectingSpatialMedian
+    from depthnb.cluster.cdibm.estimator import CDIBM as CDIBM
+    from depthnb.cluster.crad.estimator import CRAD as CRAD
     from depthnb.cluster.dbca import DBCA as DBCA
-    from depthnb.cluster.dbmca import DBMCA as DBMCA
+    from depthnb.cluster.dbmca.estimator import DBMCA as DBMCA
     from depthnb.cluster.dlcc.estimator import DLCC as DLCC
-    from depthnb.cluster.shapelets import UShapelets as UShapelets
-    from depthnb.core.shapes import make_von_mises_fisher as make_von_mises_fisher
+    from depthnb.cluster.crad.shapelets import UShapelets as UShapelets
+    from depthnb.datasets.shapes import make_von_mises_fisher as make_von_mises_fisher
     from depthnb.depths.classifier import DepthClassifier as DepthClassifier
     from depthnb.depths.fitted import DepthWarning as DepthWarning
     from depthnb.depths.kinds import depth as depth
@@ -35,11 +37,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "DLCC": "cluster.dlcc.estimator",
     "DBCA": "cluster.dbca",
-    "CRAD": "cluster.crad",
-    "CDIBM": "cluster.cdibm",
-    "BisectingSpatialMedian": "cluster.bisecting",
-    "DBMCA": "cluster.dbmca",
-    "UShapelets": "cluster.shapelets",
+    "CRAD": "cluster.crad.estimator",
+    "CDIBM": "cluster.cdibm.estimator",
+    "BisectingSpatialMedian": "cluster.bisecting.estimator",
+    "DBMCA": "cluster.dbmca.estimator",
+    "UShapelets": "cluster.crad.shapelets",
     "DepthClassifier": "depths.classifier",
     "DepthOutlierDetector": "depths.outliers",
     "DepthWarning": "depths.fitted",
@@ -49,23 +51,25 @@ _HOMES = {
     "spatial_median": "depths.median",
     "depth_matrix": "similarity.matrix",
     "sweep": "search.sweeps",
-    "make_von_mises_fisher": "core.shapes",
-    "read_table": "app.reading",
-    "explain": "app.explaining",
-    "write_report": "app.report",
-    "save": "app.models",
-    "load": "app.models",
+    "make_von_mises_fisher": "datasets.shapes",
+    "read_table": "tables.reading",
+    "explain": "explanations.explaining",
+    "write_report": "report.page",
+    "save": "storage.models",
+    "load": "storage.models",
 }
-_MODULES = {"metrics": "metrics", "plots": "app.plots"}
+_MODULES = ("metrics", "plots")
 
 __all__ = [*_HOMES, "metrics"]
+
+serve_moved_modules()
 
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
     if name in _MODULES:
-        return import_module(f"{__name__}.{_MODULES[name]}")
+        return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

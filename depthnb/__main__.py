@@ -1,6 +1,6 @@
 import sys
 
-from depthnb.app.cli import main
+from depthnb.cli.arguments import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from depthnb.core.published import has_published_data, published_folder
+from depthnb.datasets.published import has_published_data, published_folder
 
 # The first example of a test may compile kernels, so there is no deadline.
 settings.register_profile(

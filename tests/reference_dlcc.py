@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from depthnb.core.published import load_published, published_folder
+from depthnb.datasets.published import load_published, published_folder
 from depthnb.similarity.neighbours import MetricSimilarity, metric_similarity
 
 SETTINGS = {

@@ -13,7 +13,7 @@ from samples import blobs
 from sklearn.base import BaseEstimator
 
 import depthnb as dn
-from depthnb.app.archives import FORMAT_VERSION
+from depthnb.storage.archives import FORMAT_VERSION
 
 FOLDER = Path(__file__).parent / "models"
 ESTIMATORS = [

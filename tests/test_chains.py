@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 from sklearn.covariance import MinCovDet
 
 import depthnb as dn
-from depthnb.core.covariance import robust_ellipsoid
-from depthnb.similarity.tree import build_tree, nearest
+from depthnb.neighbours.tree import build_tree, nearest
+from depthnb.stats.covariance import robust_ellipsoid
 
 seeds = st.integers(0, 2**16)
 

@@ -12,8 +12,8 @@ from customers import GAP_ROWS, MEASUREMENTS, customers
 from samples import blobs, same_partition
 
 import depthnb as dn
-from depthnb.app.cli import main
-from depthnb.app.console import METHODS
+from depthnb.cli.arguments import main
+from depthnb.cli.console import METHODS
 
 PROGRAM = [sys.executable, "-m", "depthnb"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, pipes and links")
@@ -173,7 +173,7 @@ def test_standard_input_to_a_closed_pipe_ends_quietly(run):
 def test_an_interruption_leaves_no_traceback_and_no_file(tmp_path, number, during):
     script = f"""
 import contextlib, signal, sys
-from depthnb.app.console import run_politely
+from depthnb.cli.console import run_politely
 from depthnb.core.files import atomic_write
 
 def command():
@@ -188,6 +188,6 @@ sys.exit(run_politely(command))
 
 
 def test_the_demo_loads_only_what_it_needs():
-    script = "import sys, depthnb.app.cli as cli; cli.main(['demo']); print({'matplotlib', 'dask'} & set(sys.modules))"
+    script = "import sys, depthnb.cli.arguments as cli; cli.main(['demo']); print({'matplotlib', 'dask'} & set(sys.modules))"
     output = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert "true cultivars" in output and output.endswith("set()\n")

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from depthnb import CRAD, depth_matrix
-from depthnb.core.published import load_published
+from depthnb.datasets.published import load_published
 
 LINKINGS = ["mutual", "weak", "strong"]
 

@@ -8,7 +8,7 @@ from samples import same_partition
 from scipy import sparse
 
 from depthnb import DBMCA
-from depthnb.core.shapes import make_von_mises_fisher
+from depthnb.datasets.shapes import make_von_mises_fisher
 from depthnb.metrics.silhouette import depth_concentration, depth_silhouette
 
 DEPTHS = ["cosine", "arc", "chord"]

@@ -12,10 +12,10 @@ from scipy import sparse
 from scipy.stats import ortho_group
 
 import depthnb as dn
-from depthnb.core.published import load_published
+from depthnb.core.validation import option_names
+from depthnb.datasets.published import load_published
 from depthnb.depths.fitted import DepthWarning
 from depthnb.depths.kinds import KINDS, fit_depth
-from depthnb.depths.options import option_names
 from depthnb.depths.regions import central_region, deepest_point
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::depthnb.depths.fitted.DepthWarning")

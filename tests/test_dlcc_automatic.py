@@ -11,9 +11,9 @@ from sklearn.datasets import make_moons
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.cluster.dlcc import basins
-from depthnb.core.datasets import overlapping_groups
-from depthnb.core.published import load_published
+from depthnb.cluster.dlcc.auto import basins
+from depthnb.datasets.generated import overlapping_groups
+from depthnb.datasets.published import load_published
 
 X, TRUTH = blobs()
 

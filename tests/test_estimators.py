@@ -18,7 +18,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 import depthnb as dn
-from depthnb.core.published import load_published
+from depthnb.datasets.published import load_published
 
 CLUSTERERS = ["DLCC", "DBCA", "CRAD", "CDIBM", "BisectingSpatialMedian", "DBMCA"]
 # Off the origin, so that the groups differ in direction too.

@@ -3,7 +3,23 @@ import subprocess
 import sys
 from pathlib import Path
 
-LAYERS = ["core", "depths", "similarity", "metrics", "cluster", "search", "app"]
+LAYERS = [
+    "core",
+    "datasets",
+    "tables",
+    "stats",
+    "neighbours",
+    "depths",
+    "similarity",
+    "metrics",
+    "cluster",
+    "explanations",
+    "plots",
+    "storage",
+    "search",
+    "report",
+    "cli",
+]
 PACKAGE = Path(__file__).parent.parent / "depthnb"
 
 

@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 import depthnb as dn
-from depthnb.app import archives
+from depthnb.storage import archives
 
 
 @pytest.fixture
@@ -63,7 +63,7 @@ def test_a_renamed_class_and_field_can_be_upgraded(path, monkeypatch):
     def upgrade(name, fields):
         if name != "depthnb.core.old:Scaler":
             return name, fields
-        return "depthnb.core.scaling:Scaling", {"centre": fields.pop("shift"), **fields}
+        return "depthnb.stats.scaling:Scaling", {"centre": fields.pop("shift"), **fields}
 
     monkeypatch.setitem(archives.UPGRADES, archives.FORMAT_VERSION, upgrade)
     monkeypatch.setattr(archives, "FORMAT_VERSION", archives.FORMAT_VERSION + 1)
@@ -117,7 +117,7 @@ def test_a_newer_file_asks_for_an_upgrade(path):
 
 
 @pytest.mark.parametrize(
-    "name", ["builtins:dict", "depthnb:save", "depthnb.app.commands:Path", "depthnb.__main__:main"]
+    "name", ["builtins:dict", "depthnb:save", "depthnb.cli.commands:Path", "depthnb.__main__:main"]
 )
 def test_only_a_model_s_own_classes_can_be_named(path, name):
     rewrite(path, "depthnb:DLCC", name)

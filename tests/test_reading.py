@@ -15,8 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import depthnb as dn
-from depthnb.app.reading import load_table, make_dialect
-from depthnb.app.writing import write_table, write_text
+from depthnb.tables.reading import load_table, make_dialect
+from depthnb.tables.writing import write_table, write_text
 
 
 def read(content, **options):
@@ -294,7 +294,7 @@ def test_a_file_read_in_pieces_is_the_file_read_whole(monkeypatch, name):
     table = customers().assign(name=name, visits=np.arange(120) % 7, plz=[10115] * 119 + ["01067"])
     content = with_line(spelled(table, lineterminator="\r\n"), 1, "\r\n")
     whole = read(content)
-    monkeypatch.setattr("depthnb.app.grids._PIECE_BYTES", 200)
+    monkeypatch.setattr("depthnb.tables.grids._PIECE_BYTES", 200)
     pd.testing.assert_frame_equal(read(content), whole)
     assert whole["plz"].iloc[-1] == "01067" and list(whole.select_dtypes("number")) == [
         *MEASUREMENTS,

@@ -12,8 +12,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import depthnb as dn
-from depthnb.app.explaining import explain
-from depthnb.app.report import write_report
+from depthnb.explanations.explaining import explain
+from depthnb.report.page import write_report
 
 MARKUP = "<img src=x onerror=alert(1)> & $\\bad{$ 收入"
 

@@ -11,15 +11,15 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 
+from .standing import standing_in
 from ..core.blocks import workers
-from ..core.covariance import fit_ellipsoid
 from ..core.graph import Links, components, merges_of, strongest_forest
 from ..core.rows import distinct_rows, number_by_size
 from ..core.validation import IntArray, check_fit_table, check_integer, check_predict_table, check_real
-from ..metrics.standing import standing_in
 from ..similarity.links import MatrixLinks, WhitenedLinks
-from ..similarity.space import standard_space
 from ..similarity.tiles import check_similarity_matrix
+from ..stats.covariance import fit_ellipsoid
+from ..stats.space import standard_space
 
 # %% ../../nbs/cluster/dbca.ipynb #d9216f4b
 def choose_threshold(forest: Links, n_rows: int, min_cluster_size: int) -> float:

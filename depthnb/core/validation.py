@@ -4,10 +4,13 @@
 
 # %% auto #0
 __all__ = ['FloatArray', 'IntArray', 'BoolArray', 'is_dask', 'first_few', 'check_table', 'check_fit_table', 'check_predict_table',
-           'check_integer', 'check_real', 'check_choice', 'check_seed']
+           'check_integer', 'check_real', 'check_choice', 'check_seed', 'check_integers', 'check_n_clusters',
+           'option_names', 'check_options']
 
-# %% ../../nbs/core/validation.ipynb #128fe95b
-from collections.abc import Collection, Sequence
+# %% ../../nbs/core/validation.ipynb #b68151c3
+import inspect
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cache
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -160,3 +163,30 @@ def check_seed(random_state: Any) -> int:
     if isinstance(random_state, np.random.RandomState):
         return int(random_state.randint(2**31 - 1))
     return check_integer("random_state", random_state, minimum=0)
+
+# %% ../../nbs/core/validation.ipynb #6923e87f
+def check_integers(name: str, values: Any, minimum: int = 1) -> list[int]:
+    "One whole number of at least `minimum`, or several to choose from, as a list."
+    listed = np.ravel(np.array(values, dtype=object)).tolist() or [values]
+    return [check_integer(name, value, minimum) for value in listed]
+
+
+def check_n_clusters(n_clusters: Any, n_rows: int) -> int:
+    "`n_clusters`, if `n_rows` rows can fill that many."
+    if check_integer("n_clusters", n_clusters) > n_rows:
+        raise ValueError(f"n_clusters={n_clusters} is above the number of rows, n_samples={n_rows}.")
+    return int(n_clusters)
+
+# %% ../../nbs/core/validation.ipynb #874f4e68
+@cache
+def option_names(fit: Callable[..., Any]) -> tuple[str, ...]:
+    "The parameters of `fit` after the table."
+    return tuple(inspect.signature(fit).parameters)[1:]
+
+
+def check_options(kind: str, fit: Callable[..., Any], options: Iterable[str]) -> None:
+    "Raise if `fit`, the function of `kind`, does not take one of `options`."
+    for name in options:
+        if name not in option_names(fit):
+            known = ", ".join(option_names(fit)) or "none"
+            raise TypeError(f"kind={kind!r} has no option {name!r}; its options are: {known}.")

@@ -13,7 +13,6 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from ..core.blocks import map_rows
-from ..core.covariance import FLAT
 from ..core.rows import canonical_order
 from ..core.validation import FloatArray, IntArray
 from .directional import unit_rows
@@ -21,6 +20,7 @@ from .distances import times
 from .fitted import FittedDepth, choose_exact
 from .frames import seeded_directions
 from .simplicial import Cones, seeded_cones
+from ..stats.covariance import FLAT
 
 # %% ../../nbs/depths/angular.ipynb #d683a0a2
 _SAME_ANGLE = 1e-12

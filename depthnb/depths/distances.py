@@ -9,8 +9,8 @@ __all__ = ['binary_unit', 'in_units', 'squared_distances', 'times', 'whitened']
 import numpy as np
 
 from ..core.compile import kernel
-from ..core.covariance import Ellipsoid
 from ..core.validation import FloatArray
+from ..stats.covariance import Ellipsoid
 
 # %% ../../nbs/depths/distances.ipynb #2450b92f
 def binary_unit(X: FloatArray) -> float:

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.covariance import FLAT
 from ..core.rows import canonical_order, distinct_rows
-from ..core.scaling import column_scaling
 from ..core.validation import BoolArray, FloatArray, IntArray, check_integer, check_seed
 from .distances import times
 from .fitted import FittedDepth
+from ..stats.covariance import FLAT
+from ..stats.scaling import column_scaling
 
 # %% ../../nbs/depths/frames.ipynb #e2e8173d
 _EPSILON = float(np.finfo(float).eps)

@@ -17,7 +17,7 @@ from ..core.validation import FloatArray, IntArray
 from .distances import times
 from .fitted import choose_exact
 from .frames import FramedDepth, corner_caveat, fit_frame, seeded_directions
-from .sweep import SWEEP_LIMIT, can_sweep, swept_depth
+from .rotation import SWEEP_LIMIT, can_sweep, swept_depth
 
 # %% ../../nbs/depths/halfspace.ipynb #177c6ada
 def _kept_ranks(n_rows: int) -> IntArray:

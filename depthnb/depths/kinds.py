@@ -16,13 +16,20 @@ import numpy as np
 from scipy import sparse
 
 from ..core.blocks import workers
-from ..core.validation import FloatArray, check_choice, check_table, first_few, is_dask
+from depthnb.core.validation import (
+    FloatArray,
+    check_choice,
+    check_options,
+    check_table,
+    first_few,
+    is_dask,
+    option_names,
+)
 from .angular import fit_angular_halfspace, fit_angular_simplicial
 from .directional import fit_directional, refuse_zero_rows
 from .fitted import DepthWarning, FittedDepth
 from .halfspace import fit_halfspace
 from .mahalanobis import fit_mahalanobis
-from .options import check_options, option_names
 from .projection import fit_projection
 from .simplicial import fit_simplicial
 from .spatial import fit_l2, fit_spatial
@@ -129,7 +136,7 @@ def _lazy_depth(points: Any, fitted: FittedDepth, kind: str, n_columns: int, nam
     import dask
     import dask.array as da
 
-    from depthnb.depths.sending import as_dask_input
+    from depthnb.core.sending import as_dask_input
 
     _refuse_other_names(points, names)
     if points.ndim not in (1, 2):

@@ -9,10 +9,10 @@ __all__ = ['MahalanobisDepth', 'shrinkage_caveat', 'fit_mahalanobis']
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.covariance import Ellipsoid, fit_ellipsoid
 from ..core.validation import FloatArray
 from .distances import whitened
 from .fitted import FittedDepth
+from ..stats.covariance import Ellipsoid, fit_ellipsoid
 
 # %% ../../nbs/depths/mahalanobis.ipynb #176e43d7
 @dataclass(frozen=True)

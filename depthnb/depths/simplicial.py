@@ -15,7 +15,7 @@ from ..core.compile import kernel
 from ..core.validation import FloatArray, IntArray, check_integer, check_seed
 from .fitted import choose_exact
 from .frames import FramedDepth, corner_caveat, fit_frame
-from .sweep import SWEEP_LIMIT, can_sweep, swept_depth
+from .rotation import SWEEP_LIMIT, can_sweep, swept_depth
 
 # %% ../../nbs/depths/simplicial.ipynb #a30e6955
 _MAX_ENTRIES = 2**27  # of all the inverses: a gigabyte

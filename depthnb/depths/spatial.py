@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..core.compile import simd_kernel
-from ..core.covariance import Ellipsoid, fit_ellipsoid
 from ..core.rows import canonical_order
 from ..core.validation import FloatArray
 from .distances import binary_unit, in_units, whitened
 from .fitted import FittedDepth
 from .mahalanobis import shrinkage_caveat
+from ..stats.covariance import Ellipsoid, fit_ellipsoid
 
 # %% ../../nbs/depths/spatial.ipynb #c5b9936a
 _TILE = 512

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.covariance import fit_ellipsoid
 from ..core.graph import Links, components, merges_of
 from ..core.rows import canonical_order
 from ..core.validation import BoolArray, FloatArray, IntArray, check_integer, check_table
 from .labels import check_labels
 from ..similarity.links import MatrixLinks, WhitenedLinks
 from ..similarity.tiles import check_similarity_matrix
+from ..stats.covariance import fit_ellipsoid
 
 # %% ../../nbs/metrics/dc.ipynb #5fe4d248
 def cluster_thresholds(forest: Links, labels: IntArray, min_size: int) -> tuple[FloatArray, BoolArray]:

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ..core.covariance import robust_ellipsoid
 from ..core.rows import DistinctRows, distinct_rows
-from ..core.scaling import common_scaling
 from ..core.validation import FloatArray
-from .mixtures import Mixture, fit_mixture
 from .neighbours import GivenSimilarity, MetricSimilarity, Similarity, metric_similarity
-from .space import Space, independent_columns, standard_space
 from .tiles import check_similarity_matrix
+from ..stats.covariance import robust_ellipsoid
+from ..stats.mixtures import Mixture, fit_mixture
+from ..stats.scaling import common_scaling
+from ..stats.space import Space, independent_columns, standard_space
 
 # %% ../../nbs/similarity/choice.ipynb #7156e31e
 def passes_pca_test(variances: FloatArray) -> bool:

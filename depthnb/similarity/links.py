@@ -18,8 +18,8 @@ from ..core.compile import kernel
 from ..core.graph import Links, components, strongest_forest
 from ..core.rows import members_of
 from ..core.validation import BoolArray, FloatArray, IntArray
+from ..neighbours.tree import Tree, ball_sums, build_tree, nearest, part_sums, shortest_exits
 from .tiles import reduce_tiles
-from .tree import Tree, ball_sums, build_tree, nearest, part_sums, shortest_exits
 
 # %% ../../nbs/similarity/links.ipynb #b9f6a158
 _NO_LINKS = Links(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))

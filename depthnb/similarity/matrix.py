@@ -15,10 +15,9 @@ import dask.array as da
 import numpy as np
 
 from ..core.blocks import workers
-from ..core.validation import IntArray, check_choice, check_table
+from ..core.sending import as_dask_input
+from ..core.validation import IntArray, check_choice, check_options, check_table
 from ..depths.directional import DIRECTIONAL_KINDS
-from ..depths.options import check_options
-from ..depths.sending import as_dask_input
 from .pairwise import directional, euclidean, mahalanobis
 from .projected import fixed_centre_projection
 from .reflected import reflected_spatial

@@ -15,8 +15,8 @@ from scipy import sparse
 
 from ..core.blocks import map_rows
 from ..core.validation import FloatArray, IntArray, is_dask
+from ..neighbours.tree import Tree, build_tree, nearest
 from .tiles import reduce_tiles
-from .tree import Tree, build_tree, nearest
 
 # %% ../../nbs/similarity/neighbours.ipynb #299d863d
 def _own_row_first(found: IntArray, rows: IntArray) -> IntArray:

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.covariance import Ellipsoid, fit_ellipsoid
 from ..core.validation import FloatArray, IntArray
 from ..depths.directional import pairwise_depth, unit_rows
 from ..depths.distances import binary_unit, in_units, squared_distances, whitened
 from ..depths.fitted import DepthWarning
 from ..depths.mahalanobis import shrinkage_caveat
+from ..stats.covariance import Ellipsoid, fit_ellipsoid
 
 # %% ../../nbs/similarity/pairwise.ipynb #4d23da4a
 _CACHED_ENTRIES = 2**16

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .filtering import Centres
-from .temporary import temporary_for_min, viable_groups
-from ...core.covariance import robust_ellipsoid
+from .paper.filtering import Centres
+from .paper.temporary import temporary_for_min, viable_groups
 from ...core.rows import members_of
 from ...core.validation import FloatArray, IntArray
-from ...similarity.gaussians import best_gaussian, fit_gaussians
+from ...neighbours.tree import build_tree, nearest
 from ...similarity.neighbours import Similarity
-from ...similarity.tree import build_tree, nearest
+from ...stats.covariance import robust_ellipsoid
+from ...stats.gaussians import best_gaussian, fit_gaussians
 
 # %% ../../../nbs/cluster/dlcc/assignment.ipynb #b083bf74
 _MAX_ROUNDS = 100

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..standing import mean_distance, reach_size
 from ...core.blocks import map_rows
 from ...core.compile import simd_kernel
-from ...core.mcd import neighbourhood_distances, random_starts, reweighting_cut, support_size
 from ...core.validation import FloatArray, IntArray
-from ...metrics.standing import mean_distance, reach_size
 from ...similarity.neighbours import Neighbours
+from ...stats.mcd import neighbourhood_distances, random_starts, reweighting_cut, support_size
 
 # %% ../../../nbs/cluster/dlcc/centres.ipynb #7e63dee6
 _SUPPORT = 0.75

@@ -15,9 +15,10 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClusterMixin
 
 from .assignment import CLASSIFIERS
-from .automatic import automatic_outcome
-from .selection import paper_outcome
+from .auto.automatic import automatic_outcome
+from .paper.selection import paper_outcome
 from .stages import Settings, Stages
+from ..standing import standing_in
 from ...core.blocks import client_for, workers
 from depthnb.core.validation import (
     FloatArray,
@@ -29,7 +30,6 @@ from depthnb.core.validation import (
     check_real,
     check_seed,
 )
-from ...metrics.standing import standing_in
 from ...similarity.choice import SIMILARITIES, build_geometry
 
 # %% ../../../nbs/cluster/dlcc/estimator.ipynb #a5b82858

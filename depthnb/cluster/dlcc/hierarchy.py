@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .filtering import Centres
+from .paper.filtering import Centres
 from ...core.graph import Links, components, merges_of, strongest_forest
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_integer
-from ...similarity.gaussians import cluster_moments
+from ...neighbours.tree import build_tree, nearest
 from ...similarity.links import WhitenedLinks
-from ...similarity.tree import build_tree, nearest
+from ...stats.gaussians import cluster_moments
 
 # %% ../../../nbs/cluster/dlcc/hierarchy.ipynb #14db488f
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ import numpy as np
 from sklearn.base import clone
 
 from .estimator import DLCC
-from .selection import best_trial, sizes_to_try
+from .paper.selection import best_trial, sizes_to_try
 from .stages import Stages
 from ...core.blocks import workers
 from ...core.rows import number_by_size

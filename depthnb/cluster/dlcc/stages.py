@@ -16,9 +16,9 @@ from depthnb.cluster.dlcc.centres import (
     default_local_depth,
     find_local_centres,
 )
-from .filtering import Centres, filter_for_max, rank_for_min
-from .grouping import overlaps
 from .hierarchy import Hierarchy
+from .paper.filtering import Centres, filter_for_max, rank_for_min
+from .paper.grouping import overlaps
 from ...core.graph import Links
 from ...core.validation import FloatArray, IntArray
 from ...similarity.choice import Geometry
