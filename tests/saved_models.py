@@ -13,7 +13,6 @@ from samples import blobs
 from sklearn.base import BaseEstimator
 
 import depthnb as dn
-from depthnb.storage.archives import FORMAT_VERSION
 
 FOLDER = Path(__file__).parent / "models"
 ESTIMATORS = [
@@ -31,18 +30,21 @@ def table(name, seed=0):
 
 
 def fitted(name):
-    return getattr(dn, name)().fit(*table(name))
+    small = {"depth_options": {"n_directions": 40}} if name == "DepthOutlierDetector" else {}
+    return getattr(dn, name)(**small).fit(*table(name))
 
 
 def answers(model):
     """What `model` says about new rows, as plain lists."""
-    X = table(type(model).__name__, seed=1)[0].iloc[::5]
+    X = table(type(model).__name__, seed=1)[0].iloc[::5, : model.n_features_in_]
     methods = ["predict", "predict_proba", "score_rows", "score_samples", "transform"]
     found = {name: np.asarray(getattr(model, name)(X)) for name in methods if hasattr(model, name)}
     return {name: value.tolist() for name, value in (found or {"labels_": model.labels_}).items()}
 
 
 if __name__ == "__main__":
+    from depthnb.storage.archives import FORMAT_VERSION
+
     folder = FOLDER / f"version{FORMAT_VERSION}"
     folder.mkdir(parents=True, exist_ok=True)
     for name in ESTIMATORS:

@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -50,3 +51,32 @@ def test_imports_point_only_down():
 def test_importing_loads_neither_matplotlib_nor_distributed():
     code = "import sys, depthnb; depthnb.DLCC; print({'matplotlib', 'distributed'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def private_names(path):
+    """The private names that a module defines, and those that it imports or takes from an object not its own."""
+    defined, imported, taken = set(), set(), set()
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        match node:
+            case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Name(name, ast.Store()):
+                defined.add(name)
+            case ast.Attribute(attr=name, ctx=ast.Store()):
+                defined.add(name)
+            case ast.Attribute(value=owner, attr=name) if ast.unparse(owner) not in (
+                "self",
+                "cls",
+                "super()",
+            ):
+                taken.add(name)
+            case ast.ImportFrom(module, names, level) if level or module.startswith("depthnb"):
+                imported.update(alias.name for alias in names)
+    return [{name for name in found if re.match("_[a-zA-Z]", name)} for found in (defined, imported, taken)]
+
+
+def test_no_module_uses_another_s_private_names():
+    modules = {str(path.relative_to(PACKAGE)): private_names(path) for path in PACKAGE.rglob("*.py")}
+    ours = set().union(*(defined for defined, _, _ in modules.values()))
+    reached = {
+        path: imported | (taken - defined) & ours for path, (defined, imported, taken) in modules.items()
+    }
+    assert ours and not {path: names for path, names in reached.items() if names}

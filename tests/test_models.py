@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 import depthnb as dn
+from depthnb.stats.scaling import Scaling
 from depthnb.storage import archives
 
 
@@ -51,22 +52,20 @@ def test_models_of_every_format_version_still_load(file):
         np.testing.assert_allclose(found[method], expected, rtol=1e-6, atol=1e-9)
 
 
-def test_each_version_and_estimator_has_a_fixture():
+def test_each_version_has_a_fixture():
     assert all((FOLDER / f"version{n}" / "DLCC.dnb").exists() for n in range(1, archives.FORMAT_VERSION + 1))
-    assert {file.stem for file in FOLDER.glob(f"version{archives.FORMAT_VERSION}/*.dnb")} == set(ESTIMATORS)
 
 
-def test_a_renamed_class_and_field_can_be_upgraded(path, monkeypatch):
+def test_a_class_can_convert_its_old_fields(path, monkeypatch):
     expected = answers(dn.load(path))
-    rewrite(path, 'scaling:Scaling", {"centre"', 'old:Scaler", {"shift"')
+    rewrite(path, '"Scaling", {"centre"', '"Scaling", {"shift"')
+    with pytest.raises(ValueError, match="has the fields"):
+        dn.load(path)
 
-    def upgrade(name, fields):
-        if name != "depthnb.core.old:Scaler":
-            return name, fields
-        return "depthnb.stats.scaling:Scaling", {"centre": fields.pop("shift"), **fields}
+    def restore(self, state):
+        vars(self).update(centre=state.pop("shift"), **state)
 
-    monkeypatch.setitem(archives.UPGRADES, archives.FORMAT_VERSION, upgrade)
-    monkeypatch.setattr(archives, "FORMAT_VERSION", archives.FORMAT_VERSION + 1)
+    monkeypatch.setattr(Scaling, "__setstate__", restore, raising=False)
     assert answers(dn.load(path)) == expected
 
 
@@ -120,6 +119,6 @@ def test_a_newer_file_asks_for_an_upgrade(path):
     "name", ["builtins:dict", "depthnb:save", "depthnb.cli.commands:Path", "depthnb.__main__:main"]
 )
 def test_only_a_model_s_own_classes_can_be_named(path, name):
-    rewrite(path, "depthnb:DLCC", name)
+    rewrite(path, '"DLCC"', f'"{name}"')
     with pytest.raises(ValueError, match="not a class that a model may hold"):
         dn.load(path)

@@ -9,10 +9,11 @@ __all__ = ['choose_threshold', 'DBCA']
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 
 from .standing import standing_in
 from ..core.blocks import workers
+from ..core.estimator import Estimator
 from ..core.graph import Links, components, merges_of, strongest_forest
 from ..core.rows import distinct_rows, number_by_size
 from ..core.validation import IntArray, check_fit_table, check_integer, check_predict_table, check_real
@@ -40,7 +41,7 @@ def choose_threshold(forest: Links, n_rows: int, min_cluster_size: int) -> float
     return float((end + stronger.min()) / 2 if len(stronger) else end)
 
 # %% ../../nbs/cluster/dbca.ipynb #b173fbd4
-class DBCA(ClusterMixin, BaseEstimator):
+class DBCA(ClusterMixin, Estimator):
     """Depth-based clustering by chains of similar rows.
 
     After `fit` it has `labels_` (-1 is noise), `n_clusters_`, `threshold_`, `depth_` and `outlier_scores_`.

@@ -13,7 +13,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../../nbs/core/moved.ipynb #d1fcff65
+# %% ../../nbs/core/moved.ipynb #1c219f79
 # "module" or "module:Name" in release 0.1.0, and the same today.
 MOVED = {
     "app.archives": "storage.archives",
@@ -60,6 +60,7 @@ MOVED = {
     "cluster.settings": "core.validation",
     "cluster.shapelets": "cluster.crad.shapelets",
     "cluster.subclusters": "cluster.cdibm.subclusters",
+    "cluster.subclusters:Gaussians": "cluster.cdibm.subclusters:Subclusters",
     "core.covariance": "stats.covariance",
     "core.datasets": "datasets.generated",
     "core.mcd": "stats.mcd",

@@ -17,7 +17,7 @@ from .blocks import current_client
 _SMALL_BYTES, _PIECE_BYTES = 2**20, 2**22
 
 
-def _rebuild(*pieces: bytes) -> Any:
+def _unpickled(*pieces: bytes) -> Any:
     return pickle.loads(b"".join(pieces))
 
 # %% ../../nbs/core/sending.ipynb #86ae8859
@@ -27,5 +27,5 @@ def as_dask_input(value: Any) -> Any:
     if client is not None and len(data := pickle.dumps(value, protocol=5)) > _SMALL_BYTES:
         starts = range(0, len(data), _PIECE_BYTES)
         pieces = [client.submit(bytes, data[start : start + _PIECE_BYTES], pure=False) for start in starts]
-        value = client.submit(_rebuild, *pieces, pure=False)
+        value = client.submit(_unpickled, *pieces, pure=False)
     return dask.delayed(value, traverse=False)

@@ -8,7 +8,7 @@ __all__ = ['DepthEstimator']
 # %% ../../nbs/depths/estimating.ipynb #2bb50d56
 from typing import Any
 
-from sklearn.base import BaseEstimator
+from ..core.estimator import Estimator
 
 from ..core.rows import sample_rows
 from ..core.validation import check_fit_table, check_integer, check_predict_table, check_seed
@@ -17,7 +17,7 @@ from .fitted import FittedDepth
 from .kinds import KINDS, fit_depth, kind_named
 
 # %% ../../nbs/depths/estimating.ipynb #ff78a857
-class DepthEstimator(BaseEstimator):
+class DepthEstimator(Estimator):
     "Input checks and fitting for an estimator with the settings above."
 
     depth: str

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Frame', 'fit_frame', 'FramedDepth', 'corner_caveat', 'seeded_directions']
 
-# %% ../../nbs/depths/frames.ipynb #6f772c71
+# %% ../../nbs/depths/frames.ipynb #1b8e08fc
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +15,8 @@ from ..core.rows import canonical_order, distinct_rows
 from ..core.validation import BoolArray, FloatArray, IntArray, check_integer, check_seed
 from .distances import times
 from .fitted import FittedDepth
-from ..stats.covariance import FLAT
 from ..stats.scaling import column_scaling
+from ..stats.space import spanning_columns
 
 # %% ../../nbs/depths/frames.ipynb #e2e8173d
 _EPSILON = float(np.finfo(float).eps)
@@ -64,7 +64,7 @@ def _misfit(centred: FloatArray, kept: IntArray, rule: FloatArray) -> FloatArray
     residuals = np.delete(centred, kept, axis=1) - times(centred[:, kept], rule)
     return np.abs(residuals).max(axis=1, initial=0) / (1 + np.linalg.norm(centred[:, kept], axis=1))
 
-# %% ../../nbs/depths/frames.ipynb #473f1e46
+# %% ../../nbs/depths/frames.ipynb #3ab53f13
 _ROUNDS = 3
 
 
@@ -77,16 +77,7 @@ def _pulled_in(rows: FloatArray, radii: FloatArray) -> tuple[FloatArray, FloatAr
 
 def _independent_columns(centred: FloatArray) -> IntArray:
     "The columns, from the left, that do not follow from earlier ones."
-    columns = np.transpose(np.linalg.qr(centred, mode="r"))
-    basis: FloatArray = np.empty((0, columns.shape[1]))
-    kept: list[int] = []
-    for position, column in enumerate(columns):
-        rest = column - basis @ column @ basis
-        rest -= basis @ rest @ basis  # again, for the digits that the first pass lost
-        if len(kept) < len(centred) - 1 and np.linalg.norm(rest) > FLAT * np.linalg.norm(column):
-            basis = np.vstack([basis, rest / np.linalg.norm(rest)])
-            kept.append(position)
-    return np.array(kept, dtype=np.intp)
+    return np.flatnonzero(spanning_columns(np.linalg.qr(centred, mode="r"), len(centred) - 1))
 
 
 def _rounding_matrix(centred: FloatArray) -> FloatArray:

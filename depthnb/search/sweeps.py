@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['SweepResult', 'sweep']
 
-# %% ../../nbs/search/sweeps.ipynb #6da059d1
+# %% ../../nbs/search/sweeps.ipynb #1ad8fafb
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -25,7 +26,8 @@ from ..core.blocks import current_client, finished_tasks, workers
 from ..core.files import FilePath
 from ..core.validation import IntArray, check_integer, check_table, is_dask
 from ..metrics.stability import mean_overlaps, subsamples, take_rows
-from .checkpoints import Checkpoint, fingerprint, open_checkpoint
+from .checkpoints import Checkpoint, close_checkpoint, open_checkpoint, resumed_outcomes
+from .fingerprints import fingerprint, stable_parameters
 from .scoring import check_scoring, label_scorer, objection
 
 # %% ../../nbs/search/sweeps.ipynb #a5b1234e
@@ -150,7 +152,7 @@ class SweepResult:
         )
         return f"<SweepResult of {len(self.table)} settings, {self.table['error'].count()} failed; {best}>"
 
-# %% ../../nbs/search/sweeps.ipynb #8de9a0e4
+# %% ../../nbs/search/sweeps.ipynb #ef421d0c
 _RESULTS = ["score", "n_clusters", "seconds", "error", "rank", "note", "ari"]
 
 
@@ -181,21 +183,23 @@ def _check_grid(estimator: Any, grid: Any) -> list[_Setting]:
     return settings
 
 
-def _open(folder: FilePath, estimator: Any, names: list[str], X: Any, y: Any, scoring: Any) -> Checkpoint:
+def _open(
+    folder: FilePath, estimator: Any, names: list[str], X: Any, y: Any, scoring: Any, limit: int | None
+) -> Checkpoint:
     fixed = {
         name: type(value).__qualname__ if hasattr(value, "get_params") else value
-        for name, value in estimator.get_params().items()
+        for name, value in stable_parameters(estimator).items()
         if name not in names and name != "steps" and not name.endswith("n_jobs")
     }
     identity = {
         "data": X,
         "known labels": y,
         "estimator": [type(estimator).__qualname__, fixed],
-        "scoring": scoring,
+        "scoring": (scoring, limit),
     }
-    return open_checkpoint(folder, identity)
+    return open_checkpoint(folder, identity, scoring)
 
-# %% ../../nbs/search/sweeps.ipynb #47abcbb7
+# %% ../../nbs/search/sweeps.ipynb #b9e4f799
 def sweep(
     estimator: Any,  # any of our clusterers, or scikit-learn's; it is not changed
     X: Any,  # the table
@@ -220,17 +224,20 @@ def sweep(
         )
     check_scoring(scoring, values, y)
     limit = None if max_scored_rows is None else check_integer("max_scored_rows", max_scored_rows, minimum=10)
-    kept = None if checkpoint is None else _open(checkpoint, estimator, names, values, y, (scoring, limit))
-    outcomes = [(kept and kept.get(setting)) or {} for setting in settings]
+    kept = None if checkpoint is None else _open(checkpoint, estimator, names, values, y, scoring, limit)
+    models = [_configured(estimator, setting) for setting in settings]
+    outcomes = resumed_outcomes(kept, settings, models, scoring) if kept else [{} for _ in settings]
     pending = {index: setting for index, setting in enumerate(settings) if not outcomes[index]}
 
     client = client or current_client()
-    with workers(n_jobs, client):
+    with workers(n_jobs, client), ExitStack() as ending:
+        if kept:
+            ending.callback(close_checkpoint, kept, scoring)
         job = _prepare(estimator, [*pending.values()], table, values, scoring, y, limit)
         for index, outcome in _outcomes(pending, job, client):
             outcomes[index] = outcome
             if kept and not outcome.get("retry"):
-                kept.put(settings[index], outcome)
+                kept.put(settings[index], models[index], outcome)
         columns = {name: f"param_{name}" if name in _RESULTS else name for name in names}
         rows = _tabulate(settings, outcomes, columns, objects=not callable(scoring) and scoring != "ari")
         if rows["rank"].isna().all():

@@ -12,12 +12,13 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from .bisection import bisect, goes_right, median_of
 from ...core.blocks import map_rows, map_tasks, workers
+from ...core.estimator import Estimator
 from ...core.rows import canonical_order, members_of, number_by_size, sample_rows
 from depthnb.core.validation import (
     BoolArray,
@@ -121,7 +122,7 @@ def _median_of_rows(rows: IntArray, X: FloatArray, center: str) -> FloatArray:
     return median_of(X.take(rows, axis=0), center)
 
 # %% ../../../nbs/cluster/bisecting/estimator.ipynb #237966af
-class BisectingSpatialMedian(ClusterMixin, BaseEstimator):
+class BisectingSpatialMedian(ClusterMixin, Estimator):
     """Divisive clustering around spatial medians.
 
     Distances are Euclidean, so standardise columns of different units. A Dask array is gathered into memory.

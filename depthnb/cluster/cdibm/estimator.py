@@ -11,11 +11,12 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 
 from .orthants import density_peaks
 from .subclusters import fuzzy_c_means, memberships, merge_overlapping
 from ...core.blocks import workers
+from ...core.estimator import Estimator
 from ...core.rows import distinct_rows, number_by_size
 from depthnb.core.validation import (
     FloatArray,
@@ -58,7 +59,7 @@ def _check_orthants(n_rows: int, n_columns: int, k: int) -> None:
         )
 
 # %% ../../../nbs/cluster/cdibm/estimator.ipynb #5beefefb
-class CDIBM(ClusterMixin, BaseEstimator):
+class CDIBM(ClusterMixin, Estimator):
     """Clustering by density peaks, fuzzy Gaussian sub-clusters and their overlap.
 
     Distances are Euclidean, so standardise columns of different units. A Dask array is gathered into memory.

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.blocks import map_blocks, map_rows
 from ...core.compile import kernel
 from ...core.validation import FloatArray, IntArray
-from ...neighbours.tree import _STACK, Tree, _push_children, _scan_leaf, build_tree
+from ...neighbours.tree import STACK_SIZE, Tree, build_tree, push_children, scan_leaf
 
 # %% ../../../nbs/cluster/cdibm/orthants.ipynb #14c5ceaf
 def _by_sorting(row: int, points: FloatArray, k: int) -> IntArray:
@@ -51,7 +51,7 @@ def _by_tree(start: int, stop: int, tree: Tree, points: FloatArray, k: int) -> I
     leaves, rows, spans, boxes = tree
     n_orthants = 1 << points.shape[1]
     found, distances = np.full((stop - start, n_orthants, k), -1), np.empty((n_orthants, k))
-    nodes, gaps, scanned = np.empty(_STACK, np.intp), np.empty(_STACK), np.empty(rows.shape[1])
+    nodes, gaps, scanned = np.empty(STACK_SIZE, np.intp), np.empty(STACK_SIZE), np.empty(rows.shape[1])
     for query in range(start, stop):
         distances.fill(np.inf)
         nodes[0], gaps[0], top, out = 1, 0.0, 1, query - start
@@ -62,9 +62,9 @@ def _by_tree(start: int, stop: int, tree: Tree, points: FloatArray, k: int) -> I
                 continue
             leaf = spans[node, 0]
             if spans[node, 1] - leaf > 1:
-                top = _push_children(boxes, node, points, query, nodes, gaps, top)
+                top = push_children(boxes, node, points, query, nodes, gaps, top)
                 continue
-            _scan_leaf(leaves, leaf, points, query, scanned)
+            scan_leaf(leaves, leaf, points, query, scanned)
             for slot in range(len(scanned)):
                 distance, row, orthant, place = scanned[slot], rows[leaf, slot], 0, k
                 if row < 0 or row == query:

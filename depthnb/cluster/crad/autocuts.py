@@ -17,7 +17,7 @@ from ...core.blocks import map_blocks, map_rows
 from ...core.compile import inlined_kernel, kernel
 from ...core.graph import Links
 from ...core.validation import FloatArray, IntArray, is_dask
-from ...neighbours.tree import Tree, _box_distance, _scan_leaf, nearest
+from ...neighbours.tree import Tree, box_distance, nearest, scan_leaf
 from ...similarity.tiles import reduce_tiles
 
 # %% ../../../nbs/cluster/crad/autocuts.ipynb #d43c14c0
@@ -81,12 +81,12 @@ def _look(
     reach = (horizon + 1) / (LEVELS - horizon - 1) if horizon + 1 < LEVELS else np.inf
     count, node = 0, 1
     while node:
-        if _box_distance(boxes, node, points, row) <= reach:
+        if box_distance(boxes, node, points, row) <= reach:
             leaf = spans[node, 0]
             if spans[node, 1] - leaf > 1:
                 node *= 2
                 continue
-            _scan_leaf(leaves, leaf, points, row, scanned)
+            scan_leaf(leaves, leaf, points, row, scanned)
             for slot in range(len(scanned)):
                 scanned[slot] = 1 / (1 + scanned[slot])
             for slot in range(len(scanned)):  # without a branch, which would be mispredicted

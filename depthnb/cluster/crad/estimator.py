@@ -12,11 +12,12 @@ from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 
 from .autocuts import Cuts, MatrixDepths, PointDepths
 from .linking import LINKINGS, link_rows
 from ...core.blocks import client_for, progress, workers
+from ...core.estimator import Estimator
 from ...core.rows import canonical_order, distinct_rows, number_by_size
 from depthnb.core.validation import (
     FloatArray,
@@ -81,7 +82,7 @@ class Trial(NamedTuple):
     score: float
 
 # %% ../../../nbs/cluster/crad/estimator.ipynb #8e21021d
-class CRAD(ClusterMixin, BaseEstimator):
+class CRAD(ClusterMixin, Estimator):
     """Clustering with robust autocuts and depth.
 
     Given a Dask array while a `dask.distributed` client is running, the passes over pairs of rows run on its

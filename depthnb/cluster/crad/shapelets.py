@@ -12,9 +12,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 from ...core.blocks import map_rows, workers
+from ...core.estimator import Estimator
 from ...core.rows import canonical_order, sample_rows
 from depthnb.core.validation import (
     FloatArray,
@@ -99,7 +100,7 @@ def _pick(distances: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
 _SCORED_SERIES = 1_000
 
 # %% ../../../nbs/cluster/crad/shapelets.ipynb #b13f46d0
-class UShapelets(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class UShapelets(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
     """Turn each row, a time series, into its distances to a few shapelets found without labels.
 
     Parameters

@@ -12,12 +12,13 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.base import ClusterMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 
 from .medoids import Medoids, cosines_with, find_medoids
 from ...core.blocks import finished_tasks, progress, workers
+from ...core.estimator import Estimator
 from ...core.rows import number_by_size
 from depthnb.core.validation import (
     IntArray,
@@ -72,7 +73,7 @@ def _without_empty_columns(units: Any) -> Any:
     return sparse.csr_array((units.data, columns, units.indptr), shape=(units.shape[0], len(used)))
 
 # %% ../../../nbs/cluster/dbmca/estimator.ipynb #43b509e5
-class DBMCA(ClusterMixin, BaseEstimator):
+class DBMCA(ClusterMixin, Estimator):
     """Clustering of directions around depth medoids.
 
     Sparse input is never made dense. A Dask array is gathered into memory. The model keeps its medoids,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SharedStages', 'share_stages', 'fit_shared', 'labels_shared']
 
-# %% ../../../nbs/cluster/dlcc/shared.ipynb #d0c6bd04
+# %% ../../../nbs/cluster/dlcc/shared.ipynb #23916088
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .estimator import DLCC
+from .estimator import DLCC, checked_settings, fit_stages, geometry_key
 from .paper.selection import best_trial, sizes_to_try
 from .stages import Stages
 from ...core.blocks import workers
@@ -23,7 +23,7 @@ from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_fit_table, check_table
 from ...similarity.choice import build_geometry
 
-# %% ../../../nbs/cluster/dlcc/shared.ipynb #5acaf371
+# %% ../../../nbs/cluster/dlcc/shared.ipynb #89be6414
 @dataclass(frozen=True)
 class SharedStages:
     "A checked table, and its stages under each similarity asked for."
@@ -44,8 +44,8 @@ def share_stages(estimators: Iterable[DLCC], X: Any) -> SharedStages:
     with workers():
         for estimator in estimators:
             with suppress(ValueError):
-                settings = estimator._settings(len(shared.X))
-                key = estimator._geometry_key(settings)
+                settings = checked_settings(estimator, len(shared.X))
+                key = geometry_key(estimator, settings)
                 n_rows = len(shared.stages(key).geometry.points)
                 if settings.strategy != "auto":
                     wanted[key] |= {
@@ -62,15 +62,16 @@ def share_stages(estimators: Iterable[DLCC], X: Any) -> SharedStages:
 
 def fit_shared(estimator: DLCC, X: Any, shared: SharedStages) -> DLCC:
     "`estimator.fit(X)`, from the shared stages of `X`."
-    settings = estimator._settings(len(check_fit_table(estimator, X)))
+    settings = checked_settings(estimator, len(check_fit_table(estimator, X)))
     with workers(estimator.n_jobs):
-        return estimator._fit_stages(shared.stages(estimator._geometry_key(settings)), settings)
+        fit_stages(estimator, shared.stages(geometry_key(estimator, settings)), settings)
+    return estimator
 
 
 def labels_shared(estimator: DLCC, shared: SharedStages) -> IntArray:
     "The partition that `fit_shared` would give, without depths or a hierarchy where they can be skipped."
-    settings = estimator._settings(len(shared.X))
-    stages = shared.stages(estimator._geometry_key(settings))
+    settings = checked_settings(estimator, len(shared.X))
+    stages = shared.stages(geometry_key(estimator, settings))
     if (
         settings.strategy == "auto"
         or settings.n_clusters is not None
