@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from depthnb.depths.outliers import DepthOutlierDetector as DepthOutlierDetector
     from depthnb.depths.regions import central_region as central_region
     from depthnb.depths.regions import deepest_point as deepest_point
+    from depthnb.depths.regions import outlying_rows as outlying_rows
+    from depthnb.depths.two_samples import depth_test as depth_test
     from depthnb.search.sweeps import sweep as sweep
     from depthnb.similarity.matrix import depth_matrix as depth_matrix
 
@@ -48,6 +50,8 @@ _HOMES = {
     "depth": "depths.kinds",
     "deepest_point": "depths.regions",
     "central_region": "depths.regions",
+    "outlying_rows": "depths.regions",
+    "depth_test": "depths.two_samples",
     "spatial_median": "depths.median",
     "depth_matrix": "similarity.matrix",
     "sweep": "search.sweeps",

@@ -19,6 +19,7 @@ X, LABELS = blobs()
     [
         DepthOutlierDetector(),
         DepthOutlierDetector("spatial", contamination=0.1),
+        DepthOutlierDetector("modified_band"),
         DepthClassifier(),
         DepthClassifier("spatial", rule="dd"),
     ],
@@ -66,6 +67,21 @@ def test_contamination_and_sampling():
 def test_equal_rows_are_inliers_and_any_other_is_not():
     detector = DepthOutlierDetector().fit(np.ones((9, 3)))
     assert detector.predict([[1, 1, 1], [1, 2, 1]]).tolist() == [1, -1]
+
+
+@pytest.mark.parametrize("n_columns", [1, 2, 3, 10])
+@pytest.mark.parametrize(("n_equal", "far"), [(110, 30), (170, 1e3), (190, 1e9), (198, 1e140)])
+def test_a_majority_of_equal_rows_leaves_the_rest_ranked(n_columns, n_equal, far):
+    table = np.random.default_rng(0).normal(size=(200, n_columns))
+    table[:n_equal], table[-1] = 0, far
+    table[n_equal] *= 0.01
+    detector = DepthOutlierDetector().fit(table + 5)
+    assert detector.depth_[-1] < detector.depth_[:-1].min() and detector.predict(table + 5)[-1] == -1
+    assert (detector.predict(table + 5)[:n_equal] == 1).all()
+    along = detector.score_samples(5 + table[-1] * np.array([[0.001], [0.01], [0.1]]) / max(1, far / 1e9))
+    assert (np.diff(along) <= 0).all() and along[0] > 0
+    if n_equal < 180:
+        assert (detector.fit_predict(table) == -1).mean() < 0.05
 
 
 def test_wide_tables_are_regularised():

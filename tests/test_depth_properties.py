@@ -22,8 +22,8 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore::depthnb.depths.fitted.
 
 X = blobs(size=20)[0]
 every_kind = pytest.mark.parametrize("kind", KINDS)
-LINEAR = [name for name, kind in KINDS.items() if not kind.is_directional]
-DIRECTIONAL = [name for name in KINDS if name not in LINEAR]
+LINEAR = [name for name, kind in KINDS.items() if not (kind.is_directional or kind.is_for_curves)]
+DIRECTIONAL = [name for name, kind in KINDS.items() if kind.is_directional]
 AFFINE = [name for name in KINDS if KINDS[name].invariance == "affine"]
 
 
@@ -40,6 +40,9 @@ def allowed_map(invariance, n_columns, rng):
     turn = ortho_group.rvs(n_columns, random_state=rng) if n_columns > 1 else -np.eye(1)
     if invariance == "directional":
         return lambda rows: rows @ turn * rng.uniform(0.01, 100, size=(len(rows), 1))
+    if invariance == "monotone":
+        powers = rng.uniform(0.5, 2, n_columns)
+        return lambda rows: np.sign(rows) * np.abs(rows) ** powers
     stretch = {
         "rigid": 1,
         "similarity": rng.uniform(0.01, 100),
@@ -165,7 +168,7 @@ def test_no_rows_one_row_and_two(kind):
     with pytest.raises(ValueError, match="minimum of 1"):
         depth(np.empty((0, 3)), kind=kind)
     for n_rows in 1, 2:
-        if "simplicial" in kind:
+        if "simplicial" in kind or ("band" in kind and n_rows == 1):
             with pytest.raises(ValueError, match="at least"):
                 depth(X[:n_rows], kind=kind)
         else:

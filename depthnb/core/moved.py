@@ -13,7 +13,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../../nbs/core/moved.ipynb #1c219f79
+# %% ../../nbs/core/moved.ipynb #f650401d
 # "module" or "module:Name" in release 0.1.0, and the same today.
 MOVED = {
     "app.archives": "storage.archives",
@@ -67,6 +67,7 @@ MOVED = {
     "core.published": "datasets.published",
     "core.scaling": "stats.scaling",
     "core.shapes": "datasets.shapes",
+    "depths.estimating": "depths.kinds",
     "depths.options": "core.validation",
     "depths.sending": "core.sending",
     "depths.sweep": "depths.rotation",

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LogisticRule', 'DepthClassifier']
 
-# %% ../../nbs/depths/classifier.ipynb #9ba01d07
+# %% ../../nbs/depths/classifier.ipynb #78e085e3
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -20,9 +20,8 @@ from sklearn.utils.validation import check_consistent_length, validate_data
 from ..core.blocks import workers
 from ..core.rows import canonical_order
 from ..core.validation import FloatArray, IntArray, check_choice
-from .estimating import DepthEstimator
 from .fitted import FittedDepth
-from .kinds import KINDS
+from .kinds import KINDS, DepthEstimator
 
 # %% ../../nbs/depths/classifier.ipynb #9c47e26f
 @dataclass(frozen=True)
@@ -57,7 +56,10 @@ def _fit_logistic(depths: FloatArray, classes: IntArray) -> LogisticRule:
         weights, intercepts = np.c_[np.zeros(len(weights)), weights], np.r_[0, intercepts]
     return LogisticRule(float(floor), weights, intercepts)
 
-# %% ../../nbs/depths/classifier.ipynb #e4a05af1
+# %% ../../nbs/depths/classifier.ipynb #30667167
+_FALLBACKS = {"directional": "cosine", "monotone": "spatial"}
+
+
 def _depths(fitted: list[FittedDepth], rows: Any) -> FloatArray:
     return np.column_stack([one.depth(rows) for one in fitted])
 
@@ -65,13 +67,44 @@ def _depths(fitted: list[FittedDepth], rows: Any) -> FloatArray:
 def _gives_probabilities(estimator: Any) -> bool:
     return estimator.rule == "dd" or hasattr(estimator.rule, "predict_proba")
 
-# %% ../../nbs/depths/classifier.ipynb #fbdc61ff
+# %% ../../nbs/depths/classifier.ipynb #e4a35ee6
 class DepthClassifier(ClassifierMixin, DepthEstimator):
-    """Classify rows by their statistical depth in each class.
+    """Classify rows, or curves, by their statistical depth in each class.
 
-    `depth` is a kind as for `depthnb.depth`, with its options in `depth_options`. `rule` is "max" for the deepest
-    class, "dd" for a logistic rule on the depth-depth plot, or a scikit-learn classifier to train on that plot.
-    Depth is measured in a seeded sample of at most `max_samples` rows of each class.
+    Parameters
+    ----------
+    depth : str, default="mahalanobis"
+        Any kind of `depthnb.depth`.
+    rule : {"max", "dd"} or classifier, default="max"
+        The deepest class; a logistic rule on the depth-depth plot; or a classifier to train on that plot.
+    depth_options : dict, optional
+        The options of that kind, such as `{"covariance": "mcd"}`.
+    max_samples : int or None, default=10000
+        Depth is measured in a seeded sample of at most this many rows of each class; None uses all.
+    random_state : int, Generator or None, default=0
+        Seeds that sample, and the kind's directions or simplices.
+    n_jobs : int, optional
+        Threads; by default every core that the process may use.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The labels, in the order of the columns of `class_depths` and `predict_proba`.
+    rule_ : object or None
+        The fitted rule; None for "max".
+
+    References
+    ----------
+    J. Li, J. A. Cuesta-Albertos and R. Y. Liu, "DD-classifier: nonparametric classification procedure based
+    on DD-plot", 2012.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from sklearn.datasets import load_iris
+    >>> X, y = load_iris(return_X_y=True)
+    >>> dn.DepthClassifier(rule="dd").fit(X, y).predict(X[[0, 60, 120]]).tolist()
+    [0, 1, 2]
     """
 
     def __init__(
@@ -102,7 +135,7 @@ class DepthClassifier(ClassifierMixin, DepthEstimator):
         self.classes_, classes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
             raise ValueError(f"y must have at least two classes; got one class, {self.classes_[0]}.")
-        fallback = KINDS["cosine" if KINDS[self.depth].is_directional else "mahalanobis"].fit
+        fallback = KINDS[_FALLBACKS.get(KINDS[self.depth].invariance, "mahalanobis")].fit
         members = [rows[classes == position] for position in range(len(self.classes_))]
         with workers(self.n_jobs):
             self.fitted_depths_ = [self._fit_depth(part) for part in members]

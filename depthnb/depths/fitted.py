@@ -14,11 +14,23 @@ import numpy as np
 from ..core.blocks import map_rows
 from ..core.validation import FloatArray
 
-# %% ../../nbs/depths/fitted.ipynb #38fca626
+# %% ../../nbs/depths/fitted.ipynb #9256b301
 class DepthWarning(UserWarning):
-    "The depth is not quite the one asked for, or says little about this sample."
+    """The depth is not quite the one asked for, or says little about this sample.
 
+    It is raised for an approximation that was not asked for, a regularised covariance, or a sample so flat or
+    so small that the depths cannot tell its rows apart. The message names the way out.
 
+    Examples
+    --------
+    >>> import warnings, numpy as np, depthnb as dn
+    >>> wide = np.random.default_rng(0).normal(size=(5, 20))
+    >>> with warnings.catch_warnings(action="ignore", category=dn.DepthWarning):
+    ...     dn.depth(wide).shape
+    (5,)
+    """
+
+# %% ../../nbs/depths/fitted.ipynb #7094b609
 @dataclass(frozen=True, kw_only=True)
 class FittedDepth:
     "A notion of depth, ready to be evaluated in one reference sample."

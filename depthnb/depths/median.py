@@ -71,13 +71,33 @@ def _newton(rows: FloatArray, view: _View) -> _View:
         step /= 2
     return view
 
-# %% ../../nbs/depths/median.ipynb #a120b8a4
+# %% ../../nbs/depths/median.ipynb #16950dc0
 _TOLERANCE = 1e-12  # on the length of the mean unit vector
 _MAX_STEPS = 500
 
 
 def spatial_median(X: Any) -> FloatArray:
-    "The point with the least sum of Euclidean distances to the rows of `X`."
+    """The point with the least sum of Euclidean distances to the rows.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_columns)
+        Columns in one unit.
+
+    Returns
+    -------
+    ndarray of shape (n_columns,)
+
+    References
+    ----------
+    Y. Vardi and C.-H. Zhang, "The multivariate L1-median and associated data depth", 2000.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.spatial_median([[0, 0], [1, 1], [900, 900]]).tolist()
+    [1.0, 1.0]
+    """
     X = check_table(X)
     X = X.take(canonical_order(X), axis=0)
     # The columns' medians are the answer for rows on a line, and a good start otherwise.

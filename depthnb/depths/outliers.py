@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DepthOutlierDetector']
 
-# %% ../../nbs/depths/outliers.ipynb #c67007f7
+# %% ../../nbs/depths/outliers.ipynb #f8bc3fb5
 from typing import Any, Self
 
 import numpy as np
@@ -14,9 +14,9 @@ from sklearn.base import OutlierMixin
 
 from ..core.blocks import workers
 from ..core.validation import FloatArray, IntArray, check_choice, check_real
-from .estimating import DepthEstimator
+from .kinds import DepthEstimator
 
-# %% ../../nbs/depths/outliers.ipynb #8eb30a2c
+# %% ../../nbs/depths/outliers.ipynb #cd63174f
 _DISTANCE_POWER = {
     "projection": 1,
     "l2": 1,
@@ -25,23 +25,56 @@ _DISTANCE_POWER = {
 }  # 1 / depth - 1 grows like this power
 _FENCE = 2.5
 _FALLBACK_SHARE = 0.1
+_DEFAULT_OPTIONS = {"projection": {"min_mad": 0.3}}
 
 
 def _threshold(depths: FloatArray, kind: str, contamination: Any) -> float:
     if contamination != "auto" or kind not in _DISTANCE_POWER:
         return float(np.quantile(depths, _FALLBACK_SHARE if contamination == "auto" else contamination))
     distances = np.maximum(1 / np.maximum(depths, 1e-100) - 1, 0) ** (1 / _DISTANCE_POWER[kind])
+    others = distances[~np.isclose(distances, np.median(distances), rtol=1e-9, atol=1e-9)]
+    if _FALLBACK_SHARE < len(others) / len(distances) < 0.5 and median_abs_deviation(others) > 0:
+        distances = np.maximum(others, np.median(distances))
     # The margin keeps rows that tie with the median inside, whatever the rounding.
     fence = (np.median(distances) + _FENCE * median_abs_deviation(distances, scale="normal")) * (1 + 1e-9)
     return float(1 / (1 + fence ** _DISTANCE_POWER[kind]))
 
-# %% ../../nbs/depths/outliers.ipynb #ba156352
+# %% ../../nbs/depths/outliers.ipynb #7bcce312
 class DepthOutlierDetector(OutlierMixin, DepthEstimator):
-    """Flag the rows of low statistical depth.
+    """Flag the rows, or curves, of low statistical depth.
 
-    `depth` is a kind as for `depthnb.depth`, with its options in `depth_options`. `contamination` is "auto" or
-    the share of training rows to flag, up to 0.5. Depth is measured in a seeded sample of at most `max_samples`
-    rows. After `fit`, `depth_` holds the training rows' depths, and `offset_` the depth below which a row is flagged.
+    Parameters
+    ----------
+    depth : str, default="projection"
+        Any kind of `depthnb.depth`.
+    contamination : "auto" or float, default="auto"
+        The share of training rows to flag, up to 0.5. "auto" sets a robust fence under projection,
+        Mahalanobis, spatial and L2 depth, and flags a tenth under the others.
+    depth_options : dict, optional
+        The options of that kind, such as `{"covariance": "mcd"}`.
+    max_samples : int or None, default=10000
+        Depth is measured in a seeded sample of at most this many rows; None uses all.
+    random_state : int, Generator or None, default=0
+        Seeds that sample, and the kind's directions or simplices.
+    n_jobs : int, optional
+        Threads; by default every core that the process may use.
+
+    Attributes
+    ----------
+    depth_ : ndarray of shape (n_rows,)
+        The depths of the training rows.
+    offset_ : float
+        The depth below which a row is flagged.
+
+    References
+    ----------
+    Y. Zuo and R. Serfling, "General notions of statistical depth function", 2000.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.DepthOutlierDetector().fit_predict([[1], [2], [3], [4], [90]]).tolist()
+    [1, 1, 1, 1, -1]
     """
 
     def __init__(
@@ -69,7 +102,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
             check_real("contamination", self.contamination, 0, 0.5)
         rows = self._checked(X, fitting=True)
         with workers(self.n_jobs):
-            self.fitted_depth_ = self._fit_depth(rows)
+            self.fitted_depth_ = self._fit_depth(rows, **_DEFAULT_OPTIONS.get(self.depth, {}))
             self.depth_ = self.fitted_depth_.depth(rows)
         self.offset_ = _threshold(self.depth_, self.depth, self.contamination)
         return self

@@ -6,16 +6,16 @@
 __all__ = ['PROJECTION_LIMIT', 'WIDE_CAVEAT', 'Rulers', 'noise_level', 'exact_rulers', 'ProjectionDepth', 'projection_frame',
            'fit_projection']
 
-# %% ../../nbs/depths/projection.ipynb #e449830a
+# %% ../../nbs/depths/projection.ipynb #e473d446
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from ..core.blocks import map_rows
-from ..core.validation import FloatArray, check_seed, check_table
+from ..core.validation import FloatArray, check_real, check_seed, check_table
 from .breakpoints import breakpoints
 from .distances import times
 from .fitted import choose_exact
@@ -142,7 +142,7 @@ class ProjectionDepth(FramedDepth):
                 outlyingness[unseen] = np.maximum(outlyingness[unseen], readings)
         return 1 / (1 + outlyingness)
 
-# %% ../../nbs/depths/projection.ipynb #e1493cf8
+# %% ../../nbs/depths/projection.ipynb #2f66f0b1
 PROJECTION_LIMIT = "Exact projection depth is computed in one or two dimensions."
 WIDE_CAVEAT = "There are too few rows for the columns, so projection depth is regularised and rough. Prefer kind='spatial'."
 
@@ -164,7 +164,18 @@ def _framed_centre(center: Any, frame: Frame) -> FloatArray:
         raise ValueError("center must obey the reference's constant and redundant columns, as its rows do.")
     return frame.apply(point)[0]
 
+# %% ../../nbs/depths/projection.ipynb #2eab6fa5
+_FLAT_CAVEAT = (
+    "Over half of the rows lie on one plane, so every point off it has depth 0. "
+    "Pass min_mad=0.3 to rank them, or use kind='spatial'."
+)
 
+
+def _has_tied_column(table: FloatArray) -> bool:
+    "Whether over half of the rows share one value in some column: a plane that seeded directions would miss."
+    return bool(((table == np.median(table, axis=0)).mean(axis=0) > 0.5).any())
+
+# %% ../../nbs/depths/projection.ipynb #f3341640
 def fit_projection(
     reference: FloatArray,
     center: Any = None,
@@ -172,8 +183,10 @@ def fit_projection(
     n_directions: int = 1000,
     refine: bool = True,
     random_state: Any = 0,
+    min_mad: float = 0.0,
 ) -> FramedDepth:
-    "Projection depth, about the median or a fixed `center`. The last three options matter where it is approximate."
+    "Projection depth, about the median or a fixed `center`. `min_mad` applies only where a MAD would be 0."
+    check_real("min_mad", min_mad, 0, 1)
     frame, rows, is_wide = projection_frame(reference)
     centre, noise = None if center is None else _framed_centre(center, frame), noise_level(frame)
     is_exact = choose_exact(exact, frame.rank <= 2, PROJECTION_LIMIT)["exact"] or frame.rank < 2
@@ -186,13 +199,13 @@ def fit_projection(
         rulers = _rulers(seeded_directions(n_directions, frame.rank, seed), by_column, centre)
         if refine and not is_wide:
             rulers = _refined(rulers, by_column, centre, noise, seed)
-    if is_wide:
-        caveat = WIDE_CAVEAT
-    elif (rulers.spreads < noise).any():
-        caveat = (
-            "Over half of the rows lie on one plane, so every point off it has depth 0. Use kind='spatial'."
-        )
-    kept = by_column if refine and not is_exact else None
+    kept, is_flat = by_column if refine and not is_exact else None, (rulers.spreads < noise).any()
+    if min_mad and (is_flat or _has_tied_column(reference[:, frame.kept])):
+        rulers = _rulers(seeded_directions(n_directions, frame.rank, seed), by_column, centre)
+        rulers, kept, is_exact = replace(rulers, spreads=np.maximum(rulers.spreads, min_mad)), None, False
+    elif is_flat:
+        caveat = _FLAT_CAVEAT
+    caveat = WIDE_CAVEAT if is_wide else caveat
     return ProjectionDepth(
         frame, rulers, centre, kept, exact=is_exact, caveat=caveat, cost=2 * len(rulers.medians)
     )

@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator
 
 from ..core.moved import current_place
 
-# %% ../../nbs/storage/tags.ipynb #32ce3705
+# %% ../../nbs/storage/tags.ipynb #4a42f611
 TAGS = {
     "BisectingSpatialMedian": "cluster.bisecting.estimator:BisectingSpatialMedian",
     "Split": "cluster.bisecting.estimator:Split",
@@ -35,9 +35,12 @@ TAGS = {
     "SampledHemispheres": "depths.angular:SampledHemispheres",
     "DepthClassifier": "depths.classifier:DepthClassifier",
     "LogisticRule": "depths.classifier:LogisticRule",
+    "BandDepth": "depths.curves:BandDepth",
+    "PointwiseDepth": "depths.curves:PointwiseDepth",
     "CosineDepth": "depths.directional:CosineDepth",
     "MeanPairwiseDepth": "depths.directional:MeanPairwiseDepth",
     "Frame": "depths.frames:Frame",
+    "FramedDepth": "depths.frames:FramedDepth",
     "SampledHalfspaceDepth": "depths.halfspace:SampledHalfspaceDepth",
     "MahalanobisDepth": "depths.mahalanobis:MahalanobisDepth",
     "DepthOutlierDetector": "depths.outliers:DepthOutlierDetector",
