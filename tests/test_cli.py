@@ -1,9 +1,11 @@
+import errno
 import io
 import os
 import signal
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -114,6 +116,27 @@ def test_an_error_is_one_line_and_writes_nothing(run, command, status, message):
     output, messages = run(command, status)
     assert messages.splitlines()[-1].startswith("depthnb: error: ") and message in messages.splitlines()[-1]
     assert output == "" and os.listdir() == ["in.csv"]
+
+
+def test_old_labels_stay_out_of_the_fit_and_messages_name_flags(run):
+    customers().assign(cluster=np.arange(120) % 2, depth=blobs()[0][:, 0] + 50).to_csv("in.csv", index=False)
+    messages = run("cluster in.csv").err
+    assert "cluster (earlier results)" in messages and "income, age, balance, depth." in messages
+    assert "--max-gigabytes" in run("cluster in.csv --max-gigabytes 1e-9", status=1).err
+
+
+@pytest.mark.parametrize("is_locked", [False, True])
+def test_an_output_that_cannot_be_replaced_does_not_cost_the_fit(run, monkeypatch, is_locked):
+    def refuse(*_):
+        raise OSError(errno.EBUSY, "Device or resource busy")
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    if is_locked:
+        monkeypatch.setattr("shutil.copyfile", refuse)
+    messages = run("cluster in.csv -o out.csv --model m.dnb", status=int(is_locked)).err
+    (labels,), (model,) = Path().glob("out*.csv"), Path().glob("m*.dnb")
+    assert len(pd.read_csv(labels)) == 120 and dn.load(model).n_clusters_ == 3 and len(os.listdir()) == 3
+    assert labels.name in messages and model.name in messages and (labels.name != "out.csv") == is_locked
 
 
 def test_sweep_writes_its_table_and_resumes(run):

@@ -4,7 +4,9 @@ import datetime
 import gzip
 import io
 import lzma
+import tarfile
 import zipfile
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -15,7 +17,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import depthnb as dn
-from depthnb.tables.reading import load_table, make_dialect
+from depthnb.tables.reading import load_table
+from depthnb.tables.sources import Dialect
 from depthnb.tables.writing import write_table, write_text
 
 
@@ -27,15 +30,16 @@ def numbers(table):
     return table.select_dtypes("number").to_numpy(float)
 
 
-def spelled(table, delimiter=",", number=str, gap="", pad="", header=True, **dialect):
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter, **{"lineterminator": "\n", **dialect})
+def spelled(table, delimiter=",", number=str, gap="", pad="", header=True, lineterminator="\n", **dialect):
+    # Python 3.13 refuses a line end that holds the delimiter, so rows get theirs afterwards.
+    lines = []
+    writer = csv.writer(SimpleNamespace(write=lines.append), delimiter=delimiter, **dialect)
     writer.writerows([table.columns] if header else [])
     for row in table.astype(object).itertuples(index=False):
         writer.writerow(
             c if isinstance(c, str) else gap if pd.isna(c) else pad + number(c) + pad for c in row
         )
-    return text.getvalue()
+    return "".join(line.removesuffix("\r\n") + lineterminator for line in lines)
 
 
 def grouped(thousands, decimal):
@@ -56,6 +60,12 @@ def zipped(**files):
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
+    return file.getvalue()
+
+
+def tarred():
+    with tarfile.open(fileobj=(file := io.BytesIO()), mode="w:gz") as archive:
+        archive.addfile(tarfile.TarInfo("table.csv"))
     return file.getvalue()
 
 
@@ -102,6 +112,7 @@ SPELLINGS = {
     },
     "gzip": lambda t: gzip.compress(spelled(t).encode()),
     "bzip2": lambda t: bz2.compress(spelled(t).encode()),
+    "bzip2, fast": lambda t: bz2.compress(spelled(t).encode(), 1),
     "xz": lambda t: lzma.compress(spelled(t).encode()),
     "zip": lambda t: zipped(table=spelled(t)),
     "excel": lambda t: saved(lambda file: t.to_excel(file, index=False, startrow=2)),
@@ -146,6 +157,21 @@ LONG = "a,b\n" + "".join(f"{row % 7},{row % 5}.5\n" for row in range(30_000))
         ("0,1\n5,2\n3,1\n", {"column1": [0, 5, 3], "column2": [1, 2, 1]}),
         ("firm,x\nShell,5\nBP,7\nTotal,4\n", {"firm": ["Shell", "BP", "Total"], "x": [5, 7, 4]}),
         ("card,x\n12345678901234567891,1\n,2\n", {"card": ["12345678901234567891", ""], "x": [1, 2]}),
+        ("x\n0.000000000000000001953\n0.5\n", {"x": [1.953e-18, 0.5]}),
+        ("x,y\n $ 1.50 ,12 kr\n $-   ,-3 kr\n", {"x": [1.5, 0], "y": [12, -3]}),
+        (
+            "x,room,w\n1,Room 12,2 kg\n2,Room 7,900 g\n",
+            {"x": [1, 2], "room": ["Room 12", "Room 7"], "w": ["2 kg", "900 g"]},
+        ),
+        (
+            "who,x,y\nAl,5,1\nBo,7,9\nCy,2,3\nMax,7,4\n",
+            {"who": ["Al", "Bo", "Cy", "Max"], "x": [5, 7, 2, 7], "y": [1, 9, 3, 4]},
+        ),
+        ("who,Body,\n,x,y\nAl,5,1\nBo,7,9\n", {"who": ["Al", "Bo"], "x": [5, 7], "y": [1, 9]}),
+        (
+            "who,age,Body,\n,,x,y\nAl,3,5,1\nBo,4,7,9\n",
+            {"who": ["Al", "Bo"], "age": [3, 4], "x": [5, 7], "y": [1, 9]},
+        ),
         ("x,ok\n1,True\n2,False\n", {"x": [1, 2], "ok": ["True", "False"]}),
     ],
 )
@@ -168,18 +194,18 @@ def test_a_row_of_gaps_stays_and_an_empty_row_goes():
 
 def test_roles_are_reported():
     table = customers().assign(n=np.arange(120)[::-1], zip=10115, blank=np.nan, size=["S", "40"] * 60)
-    found = load_table(io.StringIO(spelled(table)), make_dialect())
+    found = load_table(io.StringIO(spelled(table)), Dialect())
     assert found.measurements == MEASUREMENTS
     assert found.left_out == {
         "id": "codes",
         "name": "text",
         "joined": "dates",
         "n": "row numbers",
-        "zip": "identifiers",
+        "zip": "codes",
         "blank": "empty",
         "size": "text",
     }
-    assert "column 'size', rows 2, 4" in found.notes[0]
+    assert "'zip' seems to hold codes" in found.notes[0] and "column 'size', rows 2, 4" in found.notes[1]
 
 
 def test_options_settle_what_is_ambiguous():
@@ -213,11 +239,14 @@ def test_workbook_cells_keep_their_meaning():
         (LONG + "1,about 3\n", "column 'b', row 30002 has 'about 3'"),
         ("a,b\n1,2\n3,inf\n", "row 3 has 'inf'"),
         ("a,b\n1,2\n3,4,5\n6,7\n8,9\n", "Row 3 has more cells"),
-        ("x\n1,5\n2,5\n", "--delimiter"),
+        ("x\n1,5\n2,5\n", "delimiter="),
         (LONG + "1,2,3\n", "Row 30002 has more cells"),
         (LONG + '1,"2\n3,4\n', "row 30002 is never closed"),
-        ("a;b\n1.234;5\n2.500;7\n", "'1.234' in column 'a', row 2.*--decimal"),
+        ("a;b\n1.234;5\n2.500;7\n", "'1.234' in column 'a', row 2.*decimal="),
         ('[{"a": 1}, {"a": 2}]', "JSON"),
+        ("[1.5, 2]\n[3, 4.5]\n", "JSON Lines"),
+        (tarred(), "tar archive"),
+        (("x,город\n" + "1.5,Москва\n2.5,Казань\n" * 40).encode("cp1251"), "encoding="),
         (b"\xd0\xcf\x11\xe0" + bytes(99), r"\.xls"),
         (np.random.default_rng(0).bytes(999), "not a table"),
         (SPELLINGS["excel"](customers())[:-99], "cut short"),
@@ -268,7 +297,7 @@ def test_what_is_written_reads_back(rows):
     table = pd.DataFrame(rows, columns=["text", "x", "y"])
     again = read(saved(lambda file: write_text(table, file, guard=False)))
     assert again["text"].tolist() == table["text"].tolist()
-    assert np.allclose(again[["x", "y"]].to_numpy(float), table[["x", "y"]], rtol=1e-14, atol=1e-300)
+    assert np.array_equal(again[["x", "y"]].to_numpy(float), table[["x", "y"]])
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.TSV", "out.csv.gz", "out.xlsx", "out.parquet"])
@@ -294,9 +323,21 @@ def test_a_file_read_in_pieces_is_the_file_read_whole(monkeypatch, name):
     table = customers().assign(name=name, visits=np.arange(120) % 7, plz=[10115] * 119 + ["01067"])
     content = with_line(spelled(table, lineterminator="\r\n"), 1, "\r\n")
     whole = read(content)
-    monkeypatch.setattr("depthnb.tables.grids._PIECE_BYTES", 200)
+    monkeypatch.setattr("depthnb.tables.delimited._PIECE_BYTES", 200)
     pd.testing.assert_frame_equal(read(content), whole)
     assert whole["plz"].iloc[-1] == "01067" and list(whole.select_dtypes("number")) == [
         *MEASUREMENTS,
         "visits",
     ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "word", ["Sí", "Não", "été", "Ærø", "€", "°C", "–", "?!", "Łódź", "Москва", "東京", "🙂"]
+)
+def test_text_keeps_its_letters_however_few_they_are(encoding, word):
+    for n_rows, n_words in [(2, 1), (2, 2), (30, 30), (400, 1), (400, 400)]:
+        words = ["x"] * (n_rows - n_words) + [word] * n_words
+        text = "a,b\n" + "".join(f"{row * 37 % 101}.5,{cell}\n" for row, cell in enumerate(words))
+        if (content := text.encode(encoding, "ignore")).decode(encoding) == text:
+            assert read(content)["b"].tolist() == words

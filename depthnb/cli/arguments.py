@@ -40,7 +40,7 @@ def _setting(text: str) -> tuple[str, Any]:
 def _names(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()]
 
-# %% ../../nbs/cli/arguments.ipynb #f200728e
+# %% ../../nbs/cli/arguments.ipynb #d2f3bca6
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         say(f"depthnb: error: {message}. See `{self.prog} --help`.")
@@ -49,7 +49,9 @@ class _Parser(argparse.ArgumentParser):
 
 def _add_table_options(parser: argparse.ArgumentParser, columns_help: str) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, gzip, .xlsx, Parquet or .npy; - is standard input"
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, a workbook, Parquet or .npy, packed or not; - is standard input",
     )
     parser.add_argument(
         "-o",

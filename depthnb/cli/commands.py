@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['run_cluster', 'run_predict', 'run_sweep', 'run_demo']
 
-# %% ../../nbs/cli/commands.ipynb #624ef586
+# %% ../../nbs/cli/commands.ipynb #850099ed
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,15 @@ from sklearn.metrics import adjusted_rand_score
 
 import depthnb
 from .console import METHODS, say
-from .labelling import RESULT_COLUMNS, Usable, labelled, score_new_rows, standing_of, usable_rows
+from depthnb.cli.labelling import (
+    RESULT_COLUMNS,
+    Usable,
+    earlier_results,
+    labelled,
+    score_new_rows,
+    standing_of,
+    usable_rows,
+)
 from .scheduler import connected, on_cluster
 from ..cluster.standing import fit_standing
 from ..core.files import atomic_write, check_destination
@@ -31,7 +40,8 @@ from ..core.validation import IntArray, first_few
 from ..explanations.explaining import contrast_text, explain
 from ..storage.models import Saved, read_saved, write_saved
 from ..tables.columns import find_columns
-from ..tables.reading import Table, load_table, make_dialect
+from ..tables.reading import Table, load_table
+from ..tables.sources import Dialect
 from ..tables.writing import check_format, write_table, write_text
 
 # %% ../../nbs/cli/commands.ipynb #056ffb78
@@ -52,21 +62,14 @@ def _check_paths(inputs: Sequence[str], outputs: Sequence[str | None]) -> None:
         if _same_file(first, second):
             raise ValueError(f"Two outputs are both {second}; give each its own name.")
 
-# %% ../../nbs/cli/commands.ipynb #7c9baf2f
+# %% ../../nbs/cli/commands.ipynb #4f7e13a7
 def _read(args: Namespace, columns: Sequence[str] | None, ignore: Sequence[str] = ()) -> Table:
     if args.output is not None:
         check_format(args.output)
     if args.file == "-" and sys.stdin.isatty():
         raise ValueError("Nothing is piped to standard input; name a file.")
-    dialect = make_dialect(
-        args.delimiter,
-        args.decimal,
-        args.encoding,
-        args.header_row,
-        args.sheet,
-        args.missing,
-        args.max_gigabytes,
-    )
+    given = {field.name: getattr(args, field.name) for field in fields(Dialect) if field.name in args}
+    dialect = Dialect(**given, as_flags=True)
     table = load_table(args.file, dialect, columns, ignore)
     say(*table.notes)
     return table
@@ -75,8 +78,8 @@ def _read(args: Namespace, columns: Sequence[str] | None, ignore: Sequence[str] 
 def _read_for_fit(args: Namespace, ignore: Sequence[str] = ()) -> tuple[Table, Usable, list[str]]:
     "The table, its usable rows, and all that was said about them."
     table = _read(args, args.columns, [*args.ignore, *ignore])
-    if args.columns is None and list(table.frame)[-3:] == RESULT_COLUMNS:
-        earlier = dict.fromkeys(RESULT_COLUMNS, "earlier results")
+    if args.columns is None:
+        earlier = dict.fromkeys(earlier_results(table), "earlier results")
         kept = [name for name in table.measurements if name not in earlier]
         table = replace(table, measurements=kept, left_out=table.left_out | earlier)
     left_out = first_few([f"{name} ({why})" for name, why in table.left_out.items()], 20)
@@ -100,6 +103,19 @@ def _write(frame: pd.DataFrame, args: Namespace) -> None:
     else:
         write_table(frame, args.output, args.formula_guard)
         say(f"Wrote {args.output}.")
+
+
+def _write_all(*outputs: Callable[[], None]) -> None:
+    "Write every output that can be written, and only then fail for the others."
+    errors = []
+    for write in outputs:
+        try:
+            write()
+        except OSError as error:
+            errors.append(error)
+    say(*errors[1:])
+    if errors:
+        raise errors[0]
 
 
 def _write_labelled(frame: pd.DataFrame, args: Namespace) -> None:
@@ -140,7 +156,7 @@ def _save(saved: Saved, path: str | None) -> None:
         write_saved(saved, path)
         say(f"Wrote {path}. It holds the training rows' measurements, so share it with care.")
 
-# %% ../../nbs/cli/commands.ipynb #3bafa579
+# %% ../../nbs/cli/commands.ipynb #31d4aad0
 def run_cluster(args: Namespace) -> None:
     "Cluster a file."
     _check_paths([args.file], [args.output, args.report, args.model])
@@ -154,13 +170,16 @@ def run_cluster(args: Namespace) -> None:
     saved = _saved(model, usable)
     standing = saved.standing or standing_of(model)
     assert standing is not None
-    _save(saved, args.model)
+    results = labelled(table, usable, (model.labels_, standing.depth, standing.outlier_scores))
+    outputs = [partial(_save, saved, args.model)]
     if args.report is not None:
         rows = table.frame[usable.which].copy()
         rows[table.measurements] = usable.values
         title = "Clusters" if args.file == "-" else f"Clusters in {Path(args.file).name}"
-        _report(model, rows, args.report, title, [*notes, "Rows are numbered as in the file."])
-    _write_labelled(labelled(table, usable, (model.labels_, standing.depth, standing.outlier_scores)), args)
+        outputs.append(
+            partial(_report, model, rows, args.report, title, [*notes, "Rows are numbered as in the file."])
+        )
+    _write_all(*outputs, partial(_write_labelled, results, args))
 
 
 def run_predict(args: Namespace) -> None:

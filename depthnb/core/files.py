@@ -32,8 +32,22 @@ def check_destination(path: FilePath) -> None:
     if not os.access(target.resolve().parent, os.W_OK):
         raise PermissionError(f"Cannot write {path}: its folder is read-only.")
 
-# %% ../../nbs/core/files.ipynb #5d608a79
+# %% ../../nbs/core/files.ipynb #01c42a19
 open_drafts: set[Path] = set()  # while there are any, the process must unwind before it ends
+
+
+def _put_in_place(draft: Path, target: Path) -> None:
+    try:
+        draft.replace(target)
+    except OSError:
+        kept = draft.rename(target.with_stem(f"{target.stem}-{secrets.token_hex(3)}"))
+        try:
+            shutil.copyfile(kept, target)
+        except OSError as error:
+            raise OSError(
+                f"Cannot replace {target} ({error.strerror}), so it was written as {kept}."
+            ) from None
+        kept.unlink()
 
 
 @contextmanager
@@ -54,7 +68,7 @@ def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        _put_in_place(draft, target)
     finally:
         draft.unlink(missing_ok=True)
         open_drafts.discard(draft)

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['write_text', 'check_format', 'write_table']
 
-# %% ../../nbs/tables/writing.ipynb #c3969800
+# %% ../../nbs/tables/writing.ipynb #107bb61c
 import datetime
 import gzip
 import re
 from importlib.util import find_spec
-from numbers import Number
+from numbers import Integral, Number
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -19,10 +19,9 @@ import pandas as pd
 
 from ..core.blocks import progress
 from ..core.files import FilePath, atomic_write
-from .grids import is_whole
-from .spelling import is_number
+from .spelling import is_number, is_whole
 
-# %% ../../nbs/tables/writing.ipynb #8895a910
+# %% ../../nbs/tables/writing.ipynb #cc2125f9
 _FORMULA = r"\s*[=+\-@＝＋－＠]|[\t\r]"
 _CELLS_AT_ONCE = 500_000
 
@@ -35,11 +34,20 @@ def _guarded(cell: Any) -> Any:
 
 
 def _guarded_column(column: pd.Series) -> pd.Series:
-    if column.dtype.kind != "O" or pd.api.types.infer_dtype(column) == "integer":
+    if column.dtype.kind in "biufmM" or pd.api.types.infer_dtype(column) == "integer":
         return column
     if isinstance(column.dtype, pd.StringDtype) and not column.str.match(_FORMULA, na=False).any():
         return column
     return pd.Series([_guarded(cell) for cell in column], column.index, dtype=object)
+
+
+def _with_lists(frame: pd.DataFrame) -> pd.DataFrame:
+    "Arrow's nested columns as Python's lists and dicts, which print in full."
+    frame = frame.copy(deep=False)
+    for name, column in frame.items():
+        if isinstance(column.dtype, pd.ArrowDtype) and column.dtype.pyarrow_dtype.num_fields:
+            frame[name] = pd.Series(column.tolist(), frame.index, dtype=object)
+    return frame
 
 
 def _without_points(column: pd.Series) -> pd.Series:
@@ -48,10 +56,10 @@ def _without_points(column: pd.Series) -> pd.Series:
         return column.astype("Int64")
     return column
 
-# %% ../../nbs/tables/writing.ipynb #2e83c1f8
+# %% ../../nbs/tables/writing.ipynb #ba272f6d
 def write_text(frame: pd.DataFrame, stream: Any, delimiter: str = ",", guard: bool = True) -> None:
     "Write `frame` to a binary `stream` as CSV; `guard` keeps text from being a formula."
-    columns = {name: _without_points(column) for name, column in frame.items()}
+    columns = {name: _without_points(column) for name, column in _with_lists(frame).items()}
     if guard:
         columns = {name: _guarded_column(column) for name, column in columns.items()}
     frame, header = pd.DataFrame(columns, copy=False), [_guarded(name) if guard else name for name in columns]
@@ -65,20 +73,20 @@ def write_text(frame: pd.DataFrame, stream: Any, delimiter: str = ",", guard: bo
             text = frame.iloc[start : start + step].to_csv(lineterminator="\r\n", **options)
         stream.write(text.encode())
 
-# %% ../../nbs/tables/writing.ipynb #3220c92b
+# %% ../../nbs/tables/writing.ipynb #6296a4ce
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
+_NOT_XML = "[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 
 
 def _excel_cell(sheet: Any, value: Any, cell_type: Any) -> Any:
     if pd.isna(value) is True or (isinstance(value, str) and not value):
         return None
-    is_short_number = isinstance(value, Number) and not (isinstance(value, int) and abs(value) >= 10**15)
-    is_local_time = isinstance(value, datetime.date | datetime.time) and not getattr(value, "tzinfo", None)
-    if is_short_number or is_local_time:
+    if isinstance(value, datetime.date | datetime.time):
+        if not getattr(value, "tzinfo", None) and getattr(value, "year", 1900) >= 1900:
+            return value
+    elif isinstance(value, Number) and not (isinstance(value, Integral) and abs(int(value)) >= 10**15):
         return value
-    text = re.sub(
-        "[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", lambda found: f"_x{ord(found[0]):04X}_", str(value)
-    )
+    text = re.sub(_NOT_XML, lambda found: f"_x{ord(found[0]):04X}_", str(value))
     if len(text) > _CELL_CHARACTERS:
         raise ValueError(
             f"An Excel cell holds {_CELL_CHARACTERS:,} characters, and one has more; write CSV instead."
@@ -97,23 +105,41 @@ def _write_excel(frame: pd.DataFrame, file: BinaryIO) -> None:
     sheet.freeze_panes = "A2"
     try:
         sheet.append([_excel_cell(sheet, name, WriteOnlyCell) for name in frame.columns])
-        for row in progress(frame.astype(object).itertuples(index=False, name=None), len(frame), "Writing"):
+        for row in progress(
+            _with_lists(frame).astype(object).itertuples(index=False, name=None), len(frame), "Writing"
+        ):
             sheet.append([_excel_cell(sheet, value, WriteOnlyCell) for value in row])
     finally:
         sheet.close()
     workbook.save(file)
 
-
+# %% ../../nbs/tables/writing.ipynb #1ec332d5
 def _one_type(column: pd.Series) -> pd.Series:
-    "A Parquet column has one type, where a workbook's may mix numbers with text."
+    "A Parquet column has one type, where a workbook's may mix numbers with text, or days with times."
+    cells = column.mask(column.isin([""])) if column.dtype == object else column
+    kinds = set(map(type, cells.dropna())) if column.dtype == object else set()
+    if kinds == {datetime.date, datetime.datetime}:
+        return pd.to_datetime(cells.map(str, na_action="ignore"), format="ISO8601")
+    for dtype in ("Int64", "UInt64") if kinds == {int} else ():
+        limits = np.iinfo(dtype.lower())
+        if limits.min <= min(cells.dropna()) and max(cells.dropna()) <= limits.max:
+            return pd.Series([None if pd.isna(cell) else cell for cell in cells], column.index, dtype)
     return (
-        column.astype("string")
-        if pd.api.types.infer_dtype(column) in ("mixed", "mixed-integer")
-        and all(map(pd.api.types.is_scalar, column))
-        else column
+        column.astype("string") if len(kinds) > 1 or kinds == {int} else column if kinds <= {str} else cells
     )
 
-# %% ../../nbs/tables/writing.ipynb #dd44f7b4
+
+def _write_parquet(frame: pd.DataFrame, file: BinaryIO) -> None:
+    from pyarrow import Table, parquet
+
+    typed = pd.DataFrame({name: _one_type(column) for name, column in frame.items()})
+    table = Table.from_pandas(typed, preserve_index=False)
+    has_nested = any(
+        kind.num_fields for kind in table.schema.types
+    )  # pandas cannot read its own note on those
+    parquet.write_table(table.replace_schema_metadata() if has_nested else table, file)
+
+# %% ../../nbs/tables/writing.ipynb #937589eb
 def check_format(path: FilePath, n_rows: int = 0, n_columns: int = 0) -> None:
     "Raise if a table of this size cannot be written in the format that `path` names."
     suffix = Path(path).suffix.lower()
@@ -136,9 +162,7 @@ def write_table(frame: pd.DataFrame, path: FilePath, guard: bool = True) -> None
         if name.endswith(".xlsx"):
             _write_excel(frame, file)
         elif name.endswith(".parquet"):
-            pd.DataFrame({name: _one_type(column) for name, column in frame.items()}).to_parquet(
-                file, index=False
-            )
+            _write_parquet(frame, file)
         elif name.endswith(".gz"):
             with gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0) as packed:
                 write_text(frame, packed, delimiter, guard)
