@@ -166,5 +166,5 @@ def test_times_of_day_survive_from_excel_to_parquet(tmp_path):
 
 def test_depth_takes_an_arrow_table():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 2)), columns=["x", "y"])
-    assert np.array_equal(dn.depth(pa.table(table)), dn.depth(table))
+    assert np.array_equal(dn.depth(pa.table(table[:5]), pa.table(table)), dn.depth(table[:5], table))
     assert list(dn.DBCA().fit(pa.table(table)).feature_names_in_) == ["x", "y"]

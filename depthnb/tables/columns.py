@@ -17,10 +17,10 @@ import pandas as pd
 from ..core.validation import FloatArray, first_few
 from .spelling import is_whole
 
-# %% ../../nbs/tables/columns.ipynb #e07f8295
+# %% ../../nbs/tables/columns.ipynb #1c37bb71
 _FEWEST_COUNTED = 8  # shorter runs of consecutive values occur by chance
 _SERIAL_DATES = [(1e4, 7e4), (1e5, 1e8), (1e8, 5e9), (1e11, 5e12)]  # days, 240131 or 31012024, seconds, ms
-_NAMED = [  # the word, the role, and the ranges in which the values may lie
+_NAMED: list[tuple[str, str, Any]] = [  # the word, the role, and the ranges in which the values may lie
     ("u?u?id|rowid|code|sku", "identifiers", [(-1, np.inf)]),
     ("zip|zipcode|postcode|postal|plz", "codes", [(0, 1e9)]),
     ("(tele)?phone|isbn|ean|ssn", "identifiers", [(1e6, np.inf)]),

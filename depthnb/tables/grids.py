@@ -58,7 +58,7 @@ def _calamine_sheets(data: bytes, dialect: Dialect) -> _Sheets:
         s.name: (s.visible == SheetVisibleEnum.Visible, partial(rows, s.name)) for s in book.sheets_metadata
     }
 
-# %% ../../nbs/tables/grids.ipynb #7efbf9c7
+# %% ../../nbs/tables/grids.ipynb #11722dd2
 def _shown(cell: Any) -> Any:
     if isinstance(cell.value, str):  # Excel's notation for control characters and the underscore
         return re.sub("_x(00[01][0-9A-F]|005F)_", lambda found: chr(int(found[1], 16)), cell.value)
@@ -70,8 +70,12 @@ def _xlsx_rows(data: bytes, name: str, dialect: Dialect, notes: list[str]) -> li
     def read(data_only: bool, wanted: Callable[[Any], bool]) -> tuple[list[list[Any]], list[Any]]:
         (sheet := _open_xlsx(data, data_only)[name]).reset_dimensions()  # some programs declare a wrong size
         found: list[Any] = []
-        lines = (found.extend(filter(wanted, row)) or map(_shown, row) for row in sheet.iter_rows())
-        return _padded(lines, dialect), found
+
+        def shown(row: Any) -> Any:
+            found.extend(filter(wanted, row))
+            return map(_shown, row)
+
+        return _padded(map(shown, sheet.iter_rows()), dialect), found
 
     rows, formulas = read(False, lambda cell: cell.data_type == "f")
     if not (places := {cell.coordinate for cell in formulas}):
