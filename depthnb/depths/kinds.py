@@ -125,9 +125,10 @@ def check_points(
     _refuse_other_width(rows.shape[1], n_columns, name, other)
     return rows
 
-# %% ../../nbs/depths/kinds.ipynb #a1bef369
+# %% ../../nbs/depths/kinds.ipynb #94d26eac
 def column_names(table: Any) -> list[Any] | None:
-    return list(table.columns) if hasattr(table, "columns") else None
+    # An Arrow table's `columns` are its values.
+    return list(getattr(table, "column_names", table.columns)) if hasattr(table, "columns") else None
 
 
 def _refuse_other_names(

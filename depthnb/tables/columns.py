@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['is_id_name', 'naming_role', 'sentinel_in', 'find_columns']
 
-# %% ../../nbs/tables/columns.ipynb #66a8e705
+# %% ../../nbs/tables/columns.ipynb #2c4c354f
 import re
 import unicodedata
 from collections.abc import Sequence
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 import pandas as pd
