@@ -154,7 +154,7 @@ def _head(data: bytes, dialect: Dialect) -> tuple[str, str]:
         raise ValueError("This is JSON, JSON Lines, HTML or XML; save the table as CSV, Excel or Parquet.")
     return text, dialect.delimiter or find_delimiter(text)
 
-# %% ../../nbs/tables/delimited.ipynb #c031fec2
+# %% ../../nbs/tables/delimited.ipynb #ba9d3196
 def overlong_row(row: int, dialect: Dialect) -> str:
     "The message for a row with too many cells."
     return (
@@ -176,16 +176,29 @@ def text_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     unpadded = next(row for row, _ in split_rows(text[start:], delimiter, padded=False) if row)
     padded = len(unpadded) > 1 and all(cell.startswith(" ") for cell in unpadded[1:] if cell)
     width = max(len(header), len(unpadded) * (not padded), *map(len, rows))
-    may_be_large = 8 * len(data) * width > dialect.max_gigabytes * 1e9  # else spare counting the rows
-    line_ends = np.frombuffer(data * may_be_large, np.uint8) == ord("\n" if "\n" in text else "\r")
-    dialect.check_shape(max(1, int(np.count_nonzero(line_ends))), width)
+    parts = np.array_split(np.frombuffer(data, np.uint8), 1 + (len(data) >> 18))  # that stay in the cache
+    line_end = ord("\n" if "\n" in text else "\r")
+    dialect.check_shape(max(1, sum(int(np.count_nonzero(part == line_end)) for part in parts)), width)
     body = _Body(data, len(text[:start].encode()), delimiter, padded, width, skipped + 1, dialect)
 
     full = [row for row in rows[:50] if len(row) >= len(header)]
     evidence, customary = _decimal_evidence(full), "," if delimiter == ";" else "."
     decimal = dialect.decimal or evidence or customary
     plain = [c for c in range(width) if _looks_plain([row[c] for row in rows[:50] if c < len(row)], dialect)]
-    gaps = {form for word in dialect.missing_words for form in (word, word.upper(), word.title(), "NaN")}
+    gaps = [
+        "",
+        "NA",
+        "N/A",
+        "n/a",
+        "NaN",
+        "nan",
+        "null",
+        "NULL",
+        "#N/A",
+        "?",
+        "-",
+        "\\N",
+    ]  # others are slower
     if decimal == delimiter:  # then every fraction is in quotes, and pandas cannot read it
         plain, decimal = [], "."
     cells = body.parse(plain, na_values=dict.fromkeys(plain, gaps), decimal=decimal)

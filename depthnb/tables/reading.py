@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Table', 'load_table', 'read_table']
 
-# %% ../../nbs/tables/reading.ipynb #f6f3eec9
+# %% ../../nbs/tables/reading.ipynb #e988ebbb
 import logging
 import re
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ import pandas as pd
 
 from ..core.validation import BoolArray, FloatArray, IntArray, first_few
 from .column_types import infer_type
-from .columns import find_columns, is_id_name, naming_role, sentinel_in
+from .columns import doubts_about, find_columns, is_id_name, naming_role
 from .delimited import overlong_row
 from .grids import read_grid
 from .layout import Grid, distinct_names
@@ -156,7 +156,7 @@ def _without_margins(grid: Grid, dialect: Dialect, notes: list[str]) -> Grid:
         header.pop()
     return replace(grid, header=header, cells=cells.iloc[:, : len(header)])
 
-# %% ../../nbs/tables/reading.ipynb #5debefd6
+# %% ../../nbs/tables/reading.ipynb #d49b1c3b
 _SUMMARIES: dict[str, Any] = {
     "(grand |sub)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt)": np.sum,
     "average|avg|mean|mittelwert|durchschnitt|moyenne|promedio": np.mean,
@@ -179,7 +179,7 @@ def _statistic(row: Any) -> Any:
 
 def _count_summaries(cells: pd.DataFrame, numbers: list[FloatArray]) -> int:
     "How many of the last rows are totals, averages and the like."
-    statistics = list(takewhile(bool, map(_statistic, cells.iloc[:1:-1].head(9).to_numpy(object))))
+    statistics = list(takewhile(bool, map(_statistic, cells.iloc[2:].tail(9).to_numpy(object)[::-1])))
     for n_rows in range(len(statistics), 0, -1):
         rows = [[_summarises(v[-1 - r], v[:-n_rows], statistics[r]) for v in numbers] for r in range(n_rows)]
         # Max and Min are also people, so a row alone must agree in most columns, unless it is a sum.
@@ -237,7 +237,7 @@ def _assemble(grid: Grid, roles: dict[int, str | None], numbers: dict[int, Float
         frame[position] = column.astype(object) if role and column.dtype.kind in "iufm" else column
     return pd.DataFrame(frame, copy=False)
 
-# %% ../../nbs/tables/reading.ipynb #8ab6aa6b
+# %% ../../nbs/tables/reading.ipynb #f2509cd4
 @dataclass(frozen=True)
 class Table:
     "A file's table, and how it was understood."
@@ -272,9 +272,8 @@ def load_table(
             roles[p] = _role(column, written, values, dialect, notes)
         elif np.isinf(values).any():
             raise ValueError(_describe_strays(column, np.isinf(values), dialect))
-        if roles[p] is None and (odd := sentinel_in(values)):
-            cure = f"if that means unknown, give {dialect.option('missing', odd)}"
-            notes.append(f"Column {names[p]!r} has {odd} in {np.sum(values == odd):,} of its rows; {cure}.")
+        if roles[p] is None:
+            notes += doubts_about(names[p], values, dialect)
     frame = _assemble(grid, roles, numbers).set_axis(names, axis=1)
     measurements = [names[p] for p in dict.fromkeys(asked) if roles[p] is None]
     return Table(frame, measurements, {names[p]: role for p, role in roles.items() if role}, notes)

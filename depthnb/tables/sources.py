@@ -122,7 +122,7 @@ def read_bytes(source: Any, dialect: Dialect) -> bytes:
         raise ValueError("This is a tar archive; unpack it and name the table.")
     return data
 
-# %% ../../nbs/tables/sources.ipynb #a9cdbb04
+# %% ../../nbs/tables/sources.ipynb #b4a0361f
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252"]
 
 
@@ -130,7 +130,8 @@ def as_utf8(data: bytes, dialect: Dialect, notes: list[str]) -> bytes:
     "Text in any usual encoding as UTF-8, without a byte-order mark."
     encoding, cure = dialect.encoding, f"name its encoding with {dialect.option('encoding')}"
     if encoding is None:
-        found = [match.encoding for match in from_bytes(data, cp_isolation=_ENCODINGS, threshold=2)]
+        sample = data[: 1 << 16] if data.isascii() else data  # the rest would tell nothing more
+        found = [match.encoding for match in from_bytes(sample, cp_isolation=_ENCODINGS, threshold=2)]
         is_wide = data[:999].count(0) > len(data[:999]) / 10
         encoding = min(
             found, key=lambda name: (name.startswith("utf_16") != is_wide, name == "cp1252"), default=""
