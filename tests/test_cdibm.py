@@ -83,3 +83,18 @@ def test_too_many_orthants_warn(shape):
 def test_dependent_columns_add_no_orthants():
     X, truth = blobs()
     assert same_partition(CDIBM().fit_predict(X @ np.random.default_rng(0).normal(size=(3, 30))), truth)
+
+
+@pytest.mark.parametrize("settings", [("auto", 0.3), (6, "auto"), ("auto", "auto")])
+def test_chosen_settings_ignore_row_order_and_magnitude(settings):
+    X, truth = blobs()
+    model = CDIBM(*settings).fit(X)
+    assert same_partition(model.labels_, truth) and np.array_equal(
+        model.predict_proba(X).argmax(axis=1), model.labels_
+    )
+    assert np.array_equal(CDIBM(*settings).fit_predict(X[::-1] * 1e-9)[::-1], model.labels_)
+
+
+@pytest.mark.parametrize("X", [np.ones((1, 2)), np.ones((20, 2)), np.eye(3)[:, :2]], ids=len)
+def test_chosen_settings_on_next_to_nothing(X):
+    assert CDIBM("auto", "auto").fit(X).n_clusters_ == 1

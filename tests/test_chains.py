@@ -8,6 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 from sklearn.covariance import MinCovDet
+from sklearn.datasets import make_blobs, make_moons
+from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
 from depthnb.neighbours.tree import build_tree, nearest
@@ -86,3 +88,20 @@ def test_mcd_resists_a_fifth_of_outliers_like_scikit_learns(n_columns, shift, sp
     ours, theirs = robust_ellipsoid(X).covariance, MinCovDet(random_state=0).fit(X).covariance_
     clean = np.cov(X[:400].T)
     assert np.linalg.norm(ours - clean, 2) <= np.linalg.norm(theirs - clean, 2) + 0.1
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_dbca_chooses_the_same_threshold_from_a_matrix(form):
+    X = make_moons(200, noise=0.06, random_state=0)[0]
+    matrix, model = 1 / (1 + cdist(X, X, "sqeuclidean")), dn.DBCA(covariance=np.eye(2))
+    labels, threshold = model.fit_predict(X), model.threshold_
+    assert np.array_equal(model.fit_predict(X, similarity_matrix=form(matrix * (matrix > 0.5))), labels)
+    assert model.threshold_ == pytest.approx(threshold) and model.n_clusters_ == 2
+    assert np.array_equal(dn.DBCA(threshold, covariance=np.eye(2)).fit_predict(X), labels)
+
+
+def test_dbca_parts_touching_clusters_and_leaves_one_gaussian_whole():
+    X, truth = make_blobs(600, centers=[[0, 0], [5.5, 0], [2.7, 4.8]], random_state=0)
+    assert adjusted_rand_score(truth, dn.DBCA().fit_predict(X)) > 0.75
+    labels = dn.DBCA().fit_predict(np.vstack([X[truth == 0], [50, 50]]))
+    assert not labels[:-1].any() and labels[-1] == -1

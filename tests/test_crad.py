@@ -10,8 +10,9 @@ from samples import blobs, same_partition
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
+from sklearn.metrics import rand_score
 
-from depthnb import CRAD, depth_matrix
+from depthnb import CRAD, depth_matrix, load, save
 from depthnb.datasets.published import load_published
 
 LINKINGS = ["mutual", "weak", "strong"]
@@ -151,3 +152,20 @@ def test_the_lazy_depth_matrix_gives_the_same_answer():
     assert np.array_equal(
         CRAD().fit_predict(X, similarity_matrix=depth_matrix(X, chunks=70)), CRAD().fit_predict(X)
     )
+
+
+@pytest.mark.parametrize(("name", "floor"), [("seeds", 0.72), ("iris", 0.76)])
+def test_the_defaults_on_the_papers_tables(published, name, floor):
+    X, y = load_published(name)
+    assert rand_score(y, CRAD().fit_predict(X)) >= floor
+
+
+def test_the_second_search_ignores_order_units_and_idle_columns(published, tmp_path):
+    X = load_published("seeds")[0]
+    model = CRAD().fit(X)
+    changed = np.c_[X * 10.0 ** np.arange(7), 3 * X[:, 0], np.ones(len(X))]
+    assert model.covariance_ == "diagonal" and np.array_equal(
+        CRAD().fit_predict(changed[::-1])[::-1], model.labels_
+    )
+    save(model, tmp_path / "model.dnb")
+    assert np.array_equal(load(tmp_path / "model.dnb").predict(X), model.labels_)

@@ -5,54 +5,138 @@
 # %% auto #0
 __all__ = ['choose_threshold', 'DBCA']
 
-# %% ../../nbs/cluster/dbca.ipynb #1ae3732e
+# %% ../../nbs/cluster/dbca.ipynb #6c275c11
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
 from sklearn.base import ClusterMixin
 
+from .crad.autocuts import MatrixDepths
+from .separation import N_LINKS, separation
 from .standing import standing_in
 from ..core.blocks import workers
 from ..core.estimator import Estimator
 from ..core.graph import Links, components, merges_of, strongest_forest
-from ..core.rows import distinct_rows, number_by_size
-from ..core.validation import IntArray, check_fit_table, check_integer, check_predict_table, check_real
+from ..core.rows import DistinctRows, distinct_rows, number_by_size
+from depthnb.core.validation import (
+    FloatArray,
+    IntArray,
+    check_fit_table,
+    check_integer,
+    check_predict_table,
+    check_real,
+)
+from ..neighbours.tree import nearest
 from ..similarity.links import MatrixLinks, WhitenedLinks
 from ..similarity.tiles import check_similarity_matrix
 from ..stats.covariance import fit_ellipsoid
 from ..stats.space import standard_space
 
-# %% ../../nbs/cluster/dbca.ipynb #d9216f4b
-def choose_threshold(forest: Links, n_rows: int, min_cluster_size: int) -> float:
-    "A threshold in the widest step between the forest's major links."
-    strengths = forest.strengths
-    smaller = merges_of(forest, np.ones(n_rows, np.intp))[1][:, 0]
-    major = strengths[smaller >= max(min_cluster_size, n_rows / 20)]
-    if len(major) == 0:
-        return float(strengths.min(initial=1.0))
-    # Before the first major link, the step starts where nine rows in ten have found company.
-    starts = np.maximum(np.r_[np.inf, major[:-1]], major).clip(max=np.quantile(strengths, 0.1))
-    lengths = 1 / np.maximum(np.c_[starts, major] / max(1.0, strengths[0]), 1e-300) - 1 + 1e-12
-    growth = np.sqrt(lengths[:, 1] / lengths[:, 0])
-    if growth.max() < 1.5:
-        return float(starts.clip(max=major).min())
-    end = major[growth.argmax()]
-    stronger = strengths[strengths > end + 1e-9 * abs(end)]
-    return float((end + stronger.min()) / 2 if len(stronger) else end)
+# %% ../../nbs/cluster/dbca.ipynb #b5aba6de
+_N_CUTS, _BONUS, _STRAY = 60, 0.1, 10
 
-# %% ../../nbs/cluster/dbca.ipynb #b173fbd4
+
+def _pieces(forest: Links, n_rows: int, threshold: float) -> IntArray:
+    held = forest.select(forest.strengths >= threshold)
+    return components(n_rows, held.heads, held.tails)
+
+
+def _cuts(lengths: FloatArray, major: IntArray) -> IntArray:
+    "The numbers of links to try keeping, from most to fewest. Links of equal length stay together."
+    longest = max(_STRAY * np.quantile(lengths, 0.9, method="lower"), lengths[major].max(initial=0))
+    ends = (
+        np.flatnonzero(
+            np.r_[lengths[1:] > lengths[:-1] * (1 + 1e-6), True] & (lengths <= longest * (1 + 1e-3))
+        )
+        + 1
+    )
+    ends = ends if len(ends) else np.array([len(lengths)])
+    wanted = np.r_[ends[-1] + 1 - np.geomspace(1, max(0.7 * ends[-1], 1), _N_CUTS).round(), major]
+    return np.unique(ends[np.maximum(np.searchsorted(ends, wanted, "right") - 1, 0)])[::-1]
+
+# %% ../../nbs/cluster/dbca.ipynb #ec155e86
+def choose_threshold(forest: Links, near: IntArray, min_cluster_size: int) -> float:
+    "The best threshold for a spanning `forest`; `near` lists each row's nearest rows, itself first."
+    strengths, n_rows = forest.strengths, len(near)
+    if len(strengths) == 0:
+        return 1.0
+    lengths = np.sqrt(1 / np.maximum(strengths / max(1.0, strengths[0]), 1e-300) - 1 + 1e-12)
+    smaller = merges_of(forest, np.ones(n_rows, np.intp))[1][:, 0]
+    major = np.flatnonzero(smaller >= max(min_cluster_size, 3, n_rows / 50))
+    # No step starts before nine rows in ten have found company.
+    starts = np.maximum(np.r_[0, lengths[major]][:-1], np.quantile(lengths, 0.9, method="lower"))
+    bonuses = np.r_[_BONUS * np.log(lengths[major] / starts).clip(0, 2), 0]
+
+    def merit(n_kept: int) -> float:
+        pieces = _pieces(forest, n_rows, strengths[n_kept - 1])
+        pieces = np.where(np.bincount(pieces)[pieces] >= min_cluster_size, pieces, -1)
+        return round(separation(near, pieces) + float(bonuses[np.searchsorted(major, n_kept)]), 6)
+
+    n_kept = max(_cuts(lengths, major), key=merit)
+    return float(strengths[n_kept - 1 : n_kept + 1].mean())
+
+# %% ../../nbs/cluster/dbca.ipynb #02680c04
+def _most_similar(matrix: Any, order: IntArray, count: int) -> IntArray:
+    "Each row's `count` most similar rows; ties fall by `order`, and a sparse row is filled with itself."
+    if not sparse.issparse(matrix):
+        return MatrixDepths(matrix, order).deepest(count)[0]
+    entries, near = matrix.tocoo(), np.repeat(np.arange(len(order))[:, None], count, axis=1)
+    links = Links(entries.row, entries.col, entries.data.astype(float)).select(entries.row != entries.col)
+    links = links.select(np.lexsort((np.argsort(order)[links.tails], -links.strengths, links.heads)))
+    places = 1 + np.arange(len(links.heads)) - np.searchsorted(links.heads, links.heads)
+    near[links.heads[places < count], places[places < count]] = links.tails[places < count]
+    return near
+
+# %% ../../nbs/cluster/dbca.ipynb #0d841fe3
 class DBCA(ClusterMixin, Estimator):
     """Depth-based clustering by chains of similar rows.
 
-    After `fit` it has `labels_` (-1 is noise), `n_clusters_`, `threshold_`, `depth_` and `outlier_scores_`.
+    Parameters
+    ----------
+    threshold : float, optional
+        The least similarity, 1 / (1 + squared Mahalanobis distance), that links two rows. A number gives the
+        paper's method; by default it is chosen from the table.
+    min_cluster_size : int, default=3
+        Smaller pieces are noise.
+    covariance : {"mcd", "moment"} or matrix, default="mcd"
+        The covariance behind the distance: robust, ordinary, or given.
+    n_jobs : int, optional
+        Threads; by default every core that the process may use.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_rows,)
+        Clusters, numbered by falling size; noise is -1.
+    n_clusters_ : int
+        Not counting noise.
+    threshold_ : float
+        The threshold that was used.
+    depth_ : ndarray of shape (n_rows,)
+        Each row's depth in its cluster.
+    outlier_scores_ : ndarray of shape (n_rows,)
+        Larger for rows that fit no cluster.
+
+    References
+    ----------
+    S. Wang, "Depth based local center clustering", 2022, section 4.3.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from sklearn.datasets import make_moons
+    >>> X, _ = make_moons(400, noise=0.04, random_state=0)
+    >>> dn.DBCA().fit(X * [1, 1000]).n_clusters_
+    2
     """
 
     def __init__(
         self,
-        threshold: float | None = None,  # the least similarity that links two rows; None chooses it
-        min_cluster_size: int = 3,  # smaller pieces are noise
-        covariance: Any = "mcd",  # "mcd", "moment" or a matrix
-        n_jobs: int | None = None,  # threads; None uses every core
+        threshold: float | None = None,
+        min_cluster_size: int = 3,
+        covariance: Any = "mcd",
+        n_jobs: int | None = None,
     ) -> None:
         self.threshold = threshold
         self.min_cluster_size = min_cluster_size
@@ -68,24 +152,13 @@ class DBCA(ClusterMixin, Estimator):
         with workers(self.n_jobs):
             space = standard_space(X)
             rows = distinct_rows(space.place(X))
-            if similarity_matrix is None:
-                whitened = fit_ellipsoid(X[rows.first], self.covariance).whiten(X[rows.first])
-                forest = WhitenedLinks(whitened).forest(np.zeros(len(whitened), np.intp))
-            else:
-                links = MatrixLinks(check_similarity_matrix(similarity_matrix, len(X))).forest(
-                    np.zeros(len(X), np.intp)
-                )
-                forest = strongest_forest(
-                    len(rows.first),
-                    Links(rows.inverse[links.heads], rows.inverse[links.tails], links.strengths),
-                )
+            forest, near = self._graph(X, rows, similarity_matrix)
             self.threshold_ = (
-                choose_threshold(forest, len(rows.first), min_size)
+                choose_threshold(forest, near(), min_size)
                 if self.threshold is None
                 else float(self.threshold)
             )
-            held = forest.select(forest.strengths >= self.threshold_)
-            pieces = components(len(rows.first), held.heads, held.tails)
+            pieces = _pieces(forest, len(rows.first), self.threshold_)
             labels = number_by_size(
                 np.where(np.bincount(pieces, rows.counts)[pieces] >= min_size, pieces, -1), rows.counts
             )
@@ -99,3 +172,20 @@ class DBCA(ClusterMixin, Estimator):
         X = check_predict_table(self, X)
         with workers(self.n_jobs):
             return self._standing.labels[self._standing.nearest_rows(X)]
+
+    def _graph(self, X: FloatArray, rows: DistinctRows, matrix: Any) -> tuple[Links, Callable[[], IntArray]]:
+        "The spanning forest of the distinct rows, and a function that finds their nearest rows."
+        n_rows = len(rows.first)
+        count = min(N_LINKS + 1, n_rows)
+        if matrix is None:
+            links = WhitenedLinks(fit_ellipsoid(X[rows.first], self.covariance).whiten(X[rows.first]))
+            return links.forest(np.zeros(n_rows, np.intp)), lambda: nearest(links.tree, links.points, count)[
+                0
+            ]
+        matrix, order = check_similarity_matrix(matrix, len(X)), np.argsort(rows.inverse, kind="stable")
+        heads, tails, strengths = MatrixLinks(matrix).forest(np.zeros(len(X), np.intp))
+        forest = strongest_forest(n_rows, Links(rows.inverse[heads], rows.inverse[tails], strengths))
+        return forest, lambda: rows.inverse[_most_similar(matrix, order, count)[rows.first]]
+
+    def _algorithm_revision(self) -> int:
+        return 2 if self.threshold is None else 1

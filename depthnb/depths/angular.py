@@ -36,7 +36,7 @@ class CircleDepth(FittedDepth):
         mark, beyond = _last_mark(self.marks, unit_rows(points))
         return np.where(beyond <= 2 * _SAME_ANGLE, self.on_mark[mark], self.after_mark[mark])
 
-# %% ../../nbs/depths/angular.ipynb #c3145a15
+# %% ../../nbs/depths/angular.ipynb #2570a216
 def _angles(units: FloatArray) -> FloatArray:
     return np.arctan2(units[:, 1] if units.shape[1] == 2 else 0.0, units[:, 0])
 
@@ -57,7 +57,7 @@ def _marks(units: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     running, positions = np.cumsum(np.tile(counts, 2)), np.arange(len(marks))
     return marks, counts, running[positions + len(lines) - 1] - running[positions]
 
-
+# %% ../../nbs/depths/angular.ipynb #1865f092
 def _halfspace_on_circle(units: FloatArray) -> CircleDepth:
     marks, counts, ahead = _marks(units)
     half = len(marks) // 2
@@ -80,7 +80,7 @@ def _simplicial_on_circle(units: FloatArray) -> CircleDepth:
     n_pairs = n_rows * (n_rows - 1) / 2
     return CircleDepth(marks, on_mark / n_pairs, after / n_pairs)
 
-# %% ../../nbs/depths/angular.ipynb #d4ba40bd
+# %% ../../nbs/depths/angular.ipynb #7e35c6f8
 @dataclass(frozen=True)
 class SampledHemispheres(FittedDepth):
     poles: FloatArray
@@ -106,7 +106,7 @@ class SampledCones(FittedDepth):
         )
         return in_span * self.cones.share_holding(vectors, 1e-9 * np.linalg.norm(vectors, axis=1))
 
-
+# %% ../../nbs/depths/angular.ipynb #ba06c7a8
 def _span_maps(units: FloatArray) -> tuple[FloatArray, FloatArray]:
     scale = np.where(units.any(axis=0), np.abs(units).max(axis=0), 1.0)
     _, lengths, axes = np.linalg.svd(units / scale, full_matrices=False)
@@ -118,7 +118,7 @@ def _hemisphere_shares(start: int, stop: int, poles: FloatArray, units: FloatArr
     heights = poles[start:stop] @ units.T
     return np.c_[(heights >= 0).mean(axis=1), (heights <= 0).mean(axis=1)]
 
-
+# %% ../../nbs/depths/angular.ipynb #6df62c75
 def fit_angular_halfspace(
     reference: FloatArray, exact: bool | None = None, n_directions: int = 10_000, random_state: Any = 0
 ) -> FittedDepth:

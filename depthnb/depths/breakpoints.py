@@ -80,7 +80,7 @@ def _narrow(
             kept += 1
     return (kept, lower - below, upper - below), least, most
 
-# %% ../../nbs/depths/breakpoints.ipynb #75d9d1f5
+# %% ../../nbs/depths/breakpoints.ipynb #173d478d
 _HAIR = 1e-11
 
 
@@ -95,7 +95,7 @@ def _next_crossing(
             stop = t
     return stop
 
-
+# %% ../../nbs/depths/breakpoints.ipynb #a3a57e43
 @kernel
 def _step(
     centres: FloatArray,

@@ -146,7 +146,7 @@ def _axis_keys(
                 on_axis[2 if is_opposite else 0, i] += 1
                 on_axis[1, i] += j > i and not is_opposite
 
-# %% ../../nbs/depths/rotation.ipynb #906fd948
+# %% ../../nbs/depths/rotation.ipynb #096f41a0
 SWEEP_ROWS_3D = 1_000
 SWEEP_LIMIT = f"is computed in one or two dimensions, and in three for up to {SWEEP_ROWS_3D:,} rows"
 _CACHED_KEYS = 2**16
@@ -164,7 +164,7 @@ def binomials(n: int, k: int) -> FloatArray:
         table = np.ldexp(table, -np.frexp(table[1, -1])[1])
     return table
 
-
+# %% ../../nbs/depths/rotation.ipynb #f7ae1cbc
 @dataclass(frozen=True)
 class SweptDepth(FramedDepth):
     "Exact halfspace depth, or exact simplicial depth if `of_simplices`."
@@ -217,7 +217,7 @@ class SweptDepth(FramedDepth):
         one_sided = self.choose[1, n_south] + self.choose[1, n_axes - n_south] + crossing[is_south == 0].sum()
         return int((~apart).sum() + fewest.min(initial=n_axes)), one_sided
 
-
+# %% ../../nbs/depths/rotation.ipynb #29fcf09c
 def swept_depth(frame: Frame, rows: FloatArray, simplex_size: int | None, caveat: str | None) -> SweptDepth:
     "Exact halfspace depth in the framed `rows`, or simplicial depth if given the number of rows in a simplex."
     cost = [1, 16, 16 * len(rows), 16 * len(rows) ** 2][frame.rank]

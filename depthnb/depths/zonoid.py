@@ -14,7 +14,7 @@ from ..core.compile import kernel, simd_kernel
 from ..core.validation import FloatArray, IntArray
 from .frames import FramedDepth, corner_caveat, fit_frame
 
-# %% ../../nbs/depths/zonoid.ipynb #3283000b
+# %% ../../nbs/depths/zonoid.ipynb #913161eb
 @kernel
 def _passed_rows(angles: FloatArray, gains: FloatArray, rows: IntArray, count: int, fault: float) -> int:
     "Move to the front of `rows` those of least angle whose gains fall short of `fault`; the next one enters."
@@ -39,7 +39,7 @@ def _passed_rows(angles: FloatArray, gains: FloatArray, rows: IntArray, count: i
             low = split + 1
     return low
 
-
+# %% ../../nbs/depths/zonoid.ipynb #4da538cb
 @simd_kernel
 def _worst_fault(
     vectors: FloatArray,
@@ -70,7 +70,7 @@ def _worst_fault(
             leaving, worst, fault, length = member, abs(excess) / np.sqrt(square), excess, np.sqrt(square)
     return leaving, fault, length
 
-
+# %% ../../nbs/depths/zonoid.ipynb #251ee8a1
 @kernel
 def _exchange(inverse: FloatArray, leaving: int, vector: FloatArray) -> None:
     "Update the inverse of the basis, whose member `leaving` becomes `vector`."

@@ -5,16 +5,18 @@
 # %% auto #0
 __all__ = ['CDIBM']
 
-# %% ../../../nbs/cluster/cdibm/estimator.ipynb #fb67a534
+# %% ../../../nbs/cluster/cdibm/estimator.ipynb #717020f1
 import warnings
-from typing import Any, Self
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 from sklearn.base import ClusterMixin
 
 from .orthants import density_peaks
-from .subclusters import fuzzy_c_means, memberships, merge_overlapping
+from .subclusters import Subclusters, fuzzy_c_means, memberships, merge_overlapping
+from ..separation import N_LINKS, separation
 from ...core.blocks import workers
 from ...core.estimator import Estimator
 from ...core.rows import distinct_rows, number_by_size
@@ -26,6 +28,7 @@ from depthnb.core.validation import (
     check_predict_table,
     check_real,
 )
+from ...neighbours.tree import build_tree, nearest
 from ...stats.covariance import FLAT
 from ...stats.scaling import common_scaling
 
@@ -58,17 +61,52 @@ def _check_orthants(n_rows: int, n_columns: int, k: int) -> None:
             stacklevel=3,
         )
 
-# %% ../../../nbs/cluster/cdibm/estimator.ipynb #5beefefb
+# %% ../../../nbs/cluster/cdibm/estimator.ipynb #1b5239ca
+_NEIGHBOURS, _ALPHAS = [6, 4, 9, 3, 2], [0.3, 0.1, 0.6, 0.0, 0.9, 0.99]
+
+
+class _Fit(NamedTuple):
+    k: int
+    alpha: float
+    peaks: IntArray
+    gaussians: Subclusters
+    strongest: IntArray  # each row's sub-cluster
+    groups: IntArray  # each row's cluster
+
+
+def _is_auto(value: Any) -> bool:
+    return isinstance(value, str) and value == "auto"
+
+# %% ../../../nbs/cluster/cdibm/estimator.ipynb #da60280b
+def _fits(
+    points: FloatArray, counts: IntArray, sizes: list[int], alphas: list[float], fuzziness: float, rounds: int
+) -> Iterator[_Fit]:
+    for k in sizes:
+        peaks = density_peaks(points, counts, k)
+        gaussians = fuzzy_c_means(points, counts, points[peaks], fuzziness, rounds)
+        # A sub-cluster that wins no row would be a cluster that only `predict` knows.
+        gaussians = gaussians.select(np.unique(memberships(points, gaussians, fuzziness)[1]))
+        strongest = memberships(points, gaussians, fuzziness)[1]
+        for alpha in alphas:
+            yield _Fit(k, alpha, peaks, gaussians, strongest, merge_overlapping(gaussians, alpha)[strongest])
+
+
+def _best(fits: Iterator[_Fit], points: FloatArray) -> _Fit:
+    near = nearest(build_tree(points), points, min(N_LINKS + 1, len(points)))[0]
+    return max(fits, key=lambda fit: round(separation(near, fit.groups), 9))
+
+# %% ../../../nbs/cluster/cdibm/estimator.ipynb #a5bb5078
 class CDIBM(ClusterMixin, Estimator):
     """Clustering by density peaks, fuzzy Gaussian sub-clusters and their overlap.
 
-    Distances are Euclidean, so standardise columns of different units. A Dask array is gathered into memory.
+    The defaults are the paper's; `CDIBM("auto", "auto")` chooses both settings from the table, and usually does
+    better. Distances are Euclidean, so standardise columns of different units. A Dask array is gathered into memory.
 
     Parameters
     ----------
-    n_neighbors : int, default=6
+    n_neighbors : int or "auto", default=6
         Neighbours in each orthant. Fewer give more, smaller sub-clusters.
-    alpha : float, default=0.3
+    alpha : float or "auto", default=0.3
         From 0 to below 1. A larger value merges sub-clusters that overlap less.
     fuzziness : float, default=1.1
         The exponent of fuzzy c-means, above 1.
@@ -82,6 +120,11 @@ class CDIBM(ClusterMixin, Estimator):
     labels_ : ndarray of shape (n_rows,)
         Clusters, numbered by falling size.
     n_clusters_ : int
+        How many there are.
+    n_neighbors_ : int
+        The neighbours in each orthant that were used.
+    alpha_ : float
+        The merging level that was used.
     peak_indices_ : ndarray
         The rows from which sub-clusters were grown.
     subcluster_labels_ : ndarray of shape (n_rows,)
@@ -92,14 +135,27 @@ class CDIBM(ClusterMixin, Estimator):
         The cluster that each sub-cluster was merged into.
     memberships_ : sparse array of shape (n_rows, n_subclusters)
         Fuzzy memberships; each row sums to 1.
+
+    References
+    ----------
+    E. Köse and A. K. Hocaoğlu, "Clustering with density based initialization and Bhattacharyya based merging",
+    Turkish Journal of Electrical Engineering & Computer Sciences 30 (2022), 502-517.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from sklearn.datasets import make_moons
+    >>> X, _ = make_moons(1000, noise=0.06, random_state=0)
+    >>> dn.CDIBM("auto", "auto").fit(X).predict_proba(X[:3]).shape
+    (3, 2)
     """
 
     _not_saved = ("memberships_",)
 
     def __init__(
         self,
-        n_neighbors: int = 6,
-        alpha: float = 0.3,
+        n_neighbors: int | str = 6,
+        alpha: float | str = 0.3,
         *,
         fuzziness: float = 1.1,
         n_iter: int = 10,
@@ -113,24 +169,26 @@ class CDIBM(ClusterMixin, Estimator):
 
     def fit(self, X: Any, y: None = None) -> Self:
         "Cluster the rows of `X`."
-        k, rounds = check_integer("n_neighbors", self.n_neighbors), check_integer("n_iter", self.n_iter)
-        alpha = check_real("alpha", self.alpha, 0, 0.999999)
+        sizes = (
+            _NEIGHBOURS if _is_auto(self.n_neighbors) else [check_integer("n_neighbors", self.n_neighbors)]
+        )
+        alphas = _ALPHAS if _is_auto(self.alpha) else [check_real("alpha", self.alpha, 0, 0.999999)]
+        rounds = check_integer("n_iter", self.n_iter)
         fuzziness = check_real("fuzziness", self.fuzziness, 1.001, 10)
         X = check_fit_table(self, X)
-        if 1 < len(X) <= k:
-            raise ValueError(f"n_neighbors={k} must be below the number of rows, {len(X)}.")
+        if 1 < len(X) <= min(sizes):
+            raise ValueError(f"n_neighbors={min(sizes)} must be below the number of rows, {len(X)}.")
         with workers(self.n_jobs):
             self.scaling_ = common_scaling(X)
             rows = distinct_rows(self.scaling_.apply(X))
             self.axes_ = _spanned_axes(rows.values)
             points = self._turned(rows.values)
-            _check_orthants(len(points), points.shape[1], k)
-            peaks = density_peaks(points, rows.counts, k)
-            gaussians = fuzzy_c_means(points, rows.counts, points[peaks], fuzziness, rounds)
-            # A sub-cluster that wins no row would be a cluster that only `predict` knows.
-            self.gaussians_ = gaussians.select(np.unique(memberships(points, gaussians, fuzziness)[1]))
-            shares, strongest = memberships(points, self.gaussians_, fuzziness)
-            labels = number_by_size(merge_overlapping(self.gaussians_, alpha)[strongest], rows.counts)
+            _check_orthants(len(points), points.shape[1], min(sizes))
+            fits = _fits(points, rows.counts, sizes, alphas, fuzziness, rounds)
+            best = _best(fits, points) if len(sizes) * len(alphas) > 1 else next(fits)
+            self.n_neighbors_, self.alpha_, peaks, self.gaussians_, strongest, groups = best
+            shares = memberships(points, self.gaussians_, fuzziness)[0]
+        labels = number_by_size(groups, rows.counts)
         self.subcluster_clusters_ = np.zeros(len(self.gaussians_.means), np.intp)
         self.subcluster_clusters_[strongest] = labels
         self.labels_, self.n_clusters_ = labels[rows.inverse], int(labels.max()) + 1
@@ -145,6 +203,10 @@ class CDIBM(ClusterMixin, Estimator):
         return self.subcluster_clusters_[strongest]
 
     def predict_memberships(self, X: Any) -> FloatArray:
+        "Another name for `predict_proba`."
+        return self.predict_proba(X)
+
+    def predict_proba(self, X: Any) -> FloatArray:
         "Each row's fuzzy membership of each cluster: the sum over the cluster's sub-clusters."
         shares = self._memberships(X)[0]
         return (

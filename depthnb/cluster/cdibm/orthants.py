@@ -24,7 +24,7 @@ def _by_sorting(row: int, points: FloatArray, k: int) -> IntArray:
     is_kept[k:] = (sides[k:] != sides[:-k]).any(axis=1)
     return others[order[is_kept]]
 
-# %% ../../../nbs/cluster/cdibm/orthants.ipynb #91cff809
+# %% ../../../nbs/cluster/cdibm/orthants.ipynb #c1c4ceac
 _TREE_COLUMNS = 10
 
 
@@ -44,7 +44,7 @@ def _is_needed(box: FloatArray, point: FloatArray, gap: float, distances: FloatA
         subset = (subset - 1) & straddled
     return True
 
-
+# %% ../../../nbs/cluster/cdibm/orthants.ipynb #b5c73119
 @kernel
 def _by_tree(start: int, stop: int, tree: Tree, points: FloatArray, k: int) -> IntArray:
     "Row × orthant × neighbour; a short orthant is filled with -1."
@@ -83,7 +83,7 @@ def _by_tree(start: int, stop: int, tree: Tree, points: FloatArray, k: int) -> I
                     distances[orthant, place], found[out, orthant, place] = distance, row
     return found
 
-
+# %% ../../../nbs/cluster/cdibm/orthants.ipynb #fe6bb9b9
 def _neighbours(start: int, stop: int, tree: Tree | None, points: FloatArray, k: int) -> IntArray:
     "A line of orthant neighbours for each row of the block, with -1 in unused places."
     if tree is not None:

@@ -29,7 +29,7 @@ class Subclusters:
     def select(self, which: IntArray) -> "Subclusters":
         return Subclusters(self.means[which], self.covariances[which])
 
-# %% ../../../nbs/cluster/cdibm/subclusters.ipynb #34a763d1
+# %% ../../../nbs/cluster/cdibm/subclusters.ipynb #0d06a435
 _KEPT, _NEGLIGIBLE = 32, 1e-6
 
 
@@ -86,7 +86,7 @@ def _closest(
         starts[query + 1] = end
     return found[: starts[-1]], distances[: starts[-1]], starts
 
-
+# %% ../../../nbs/cluster/cdibm/subclusters.ipynb #195d3872
 def _membership_block(
     start: int,
     stop: int,

@@ -62,7 +62,7 @@ def _first_valley(
             return (((at + 1) << 32) + n_bins - 1) // n_bins, size
     return 0, 0
 
-# %% ../../../nbs/cluster/crad/autocuts.ipynb #f69fa919
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #c64c2902
 _BUFFER = 2**18
 
 
@@ -98,7 +98,7 @@ def _look(
         node += node > 0
     return count
 
-
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #ecab7984
 @kernel
 def _cut_points(
     start: int, stop: int, tree: Tree, points: FloatArray, counts: IntArray, n_bins: int, step: int
@@ -121,7 +121,7 @@ def _cut_points(
         usual = (3 * usual + limit) // 4
     return limits, sizes
 
-
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #13c21496
 @kernel
 def _link_points(
     start: int, stop: int, tree: Tree, points: FloatArray, limits: IntArray, mutual: bool
@@ -140,7 +140,7 @@ def _link_points(
         row += 1
     return row, heads[:end], tails[:end], levels[:end]
 
-
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #33d01cb6
 def _reduce_points(
     start: int,
     stop: int,
@@ -193,7 +193,7 @@ class PointDepths:
         # A block's result may be as long as the table, so their number is bounded.
         return max(512, len(self.points) // 16 + 1)
 
-# %% ../../../nbs/cluster/crad/autocuts.ipynb #bd5be53c
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #04286c6b
 _STRIP_ENTRIES = 2**22
 
 
@@ -212,7 +212,7 @@ def _wider(a: tuple[float, float], b: tuple[float, float]) -> tuple[float, float
 def _tile_levels(tile: FloatArray, low: float, high: float) -> IntArray:
     return ((1 - (tile - low) / (high - low)) * LEVELS).astype(np.int64) + 1
 
-
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #1762eaad
 def _deepest_in_strip(
     strip: FloatArray, _row: int, _column: int, order: IntArray, count: int
 ) -> tuple[IntArray, FloatArray]:
@@ -233,7 +233,7 @@ def _cut_strip(
     ]
     return np.array(cuts, np.int64).reshape(-1, 2)
 
-
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #51937382
 def _link_tile(
     tile: FloatArray,
     row: int,
@@ -254,7 +254,7 @@ def _link_tile(
     heads, tails = np.nonzero(is_link)
     return reduce(Links(heads + row, tails + column, np.negative(levels[is_link], dtype=float)), *shared)
 
-
+# %% ../../../nbs/cluster/crad/autocuts.ipynb #bde1a542
 class _Mirrored:
     "A matrix whose strips have the same rows of its transpose on their right."
 

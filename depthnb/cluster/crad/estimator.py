@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['Trial', 'CRAD']
 
-# %% ../../../nbs/cluster/crad/estimator.ipynb #4b7a0b22
+# %% ../../../nbs/cluster/crad/estimator.ipynb #d04f6379
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -16,9 +18,10 @@ from sklearn.base import ClusterMixin
 
 from .autocuts import Cuts, MatrixDepths, PointDepths
 from .linking import LINKINGS, link_rows
+from ..separation import in_large_cluster, separation
 from ...core.blocks import client_for, progress, workers
 from ...core.estimator import Estimator
-from ...core.rows import canonical_order, distinct_rows, number_by_size
+from ...core.rows import DistinctRows, canonical_order, distinct_rows, number_by_size
 from depthnb.core.validation import (
     FloatArray,
     IntArray,
@@ -30,7 +33,9 @@ from depthnb.core.validation import (
 )
 from ...neighbours.tree import build_tree, nearest
 from ...similarity.tiles import check_similarity_matrix
-from ...stats.covariance import fit_ellipsoid
+from ...stats.covariance import Ellipsoid, fit_ellipsoid
+from ...stats.scaling import column_scaling
+from ...stats.space import independent_columns
 
 # %% ../../../nbs/cluster/crad/estimator.ipynb #e3161cee
 _NEAR = 10
@@ -71,6 +76,27 @@ def _calinski_harabasz(points: FloatArray, counts: IntArray, groups: IntArray) -
         return 0.0
     return float(between / (len(sizes) - 1) / (within / (n_rows - len(sizes))))
 
+# %% ../../../nbs/cluster/crad/estimator.ipynb #8fda151a
+_SECOND_SAMPLES = None, 5
+
+
+def _second_cut_cost(n_rows: int) -> float:
+    "Cuts are cheaper than usual, to let clusters touch; but not in a large table, which offers many chance splits."
+    return float(np.interp(n_rows, [200, 600], [2, 3]))
+
+# %% ../../../nbs/cluster/crad/estimator.ipynb #63207f9e
+def _diagonal_ellipsoid(X: FloatArray) -> Ellipsoid:
+    "An ellipsoid that only scales the columns, and drops those that follow from others."
+    scaling = column_scaling(X)
+    kept = np.flatnonzero(scaling.scale)
+    kept = kept[independent_columns(scaling.apply(X[canonical_order(X)]))] if len(kept) else kept
+    axes = (np.arange(X.shape[1])[:, None] == kept).astype(float)
+    return Ellipsoid(scaling.centre, np.where(scaling.scale > 0, scaling.scale, 1), axes, np.ones(len(kept)))
+
+
+def _whitened(ellipsoid: Ellipsoid, X: FloatArray) -> FloatArray:
+    return np.clip(ellipsoid.whiten(X), -1e100, 1e100)
+
 # %% ../../../nbs/cluster/crad/estimator.ipynb #47bf71c9
 class Trial(NamedTuple):
     "One setting that CRAD tried."
@@ -81,12 +107,62 @@ class Trial(NamedTuple):
     n_noise: int
     score: float
 
-# %% ../../../nbs/cluster/crad/estimator.ipynb #8e21021d
+# %% ../../../nbs/cluster/crad/estimator.ipynb #f5493b39
+class _Choice(NamedTuple):
+    trial: Trial
+    min_samples: int | None
+    labels: IntArray
+    cuts: Cuts
+
+# %% ../../../nbs/cluster/crad/estimator.ipynb #7f2e96ff
+@dataclass(frozen=True)
+class _Search:
+    "The partitions of one table under one similarity. Ties between rows fall by `order`."
+
+    depths: PointDepths | MatrixDepths
+    order: IntArray
+    step: int
+    min_cluster_size: int
+
+    def partitions(
+        self,
+        bins: list[int],
+        linkings: list[str],
+        sizes: Sequence[int | None],
+        score: Callable[[IntArray], float],
+    ) -> Iterator[_Choice]:
+        ranks, counts = np.argsort(self.order), self.depths.counts
+        for n_bins in progress(bins, len(bins), "Numbers of bins"):
+            cuts = self.depths.cuts(n_bins, self.step)
+            for size, linking in product(sizes, linkings):
+                # Equal rows are neighbours even where there is no valley.
+                groups = link_rows(
+                    self.depths, cuts, linking, np.maximum(cuts.sizes, counts) >= (size or 1), ranks
+                )
+                groups[np.bincount(groups + 1, counts)[groups + 1] < self.min_cluster_size] = -1
+                labels = number_by_size(groups[self.order], counts[self.order])[ranks]
+                trial = Trial(
+                    n_bins, linking, int(labels.max()) + 1, int(counts[labels < 0].sum()), score(labels)
+                )
+                yield _Choice(trial, size, labels, cuts)
+
+# %% ../../../nbs/cluster/crad/estimator.ipynb #b5fa5e16
+def _best(choices: Iterator[_Choice]) -> tuple[_Choice, list[Trial]]:
+    "The choice with the best score, then the least noise; and every trial."
+    best = next(choices)
+    trials = [best.trial]
+    for choice in choices:
+        trials.append(choice.trial)
+        best = max(best, choice, key=lambda one: (one.trial.score, -one.trial.n_noise))
+    return best, trials
+
+# %% ../../../nbs/cluster/crad/estimator.ipynb #1443a90f
 class CRAD(ClusterMixin, Estimator):
     """Clustering with robust autocuts and depth.
 
-    Given a Dask array while a `dask.distributed` client is running, the passes over pairs of rows run on its
-    workers. The model keeps its training rows, whitened, in order to predict.
+    The paper's own procedure is `CRAD(bins, linking="mutual", criterion="calinski_harabasz")`, with a range of
+    bins. Given a Dask array while a `dask.distributed` client is running, the passes over pairs of rows run on
+    its workers. The model keeps its training rows, whitened, in order to predict.
 
     Parameters
     ----------
@@ -99,11 +175,15 @@ class CRAD(ClusterMixin, Estimator):
         Gives CRAD-DBSCAN: only rows with this many neighbours, themselves included, extend a cluster.
     linking : {"auto", "mutual", "weak", "strong"}, default="auto"
         How one-way neighbours are joined. "auto" keeps the better of mutual and weak.
-    covariance : {"mcd", "moment"} or matrix, default="mcd"
+    covariance : {"mcd", "moment", "diagonal"} or matrix, default="mcd"
+        The covariance behind the depths: robust, ordinary, the columns' spreads alone, or given.
     min_cluster_size : int, default=2
         Smaller clusters are noise.
     criterion : {"modularity", "calinski_harabasz"}, default="modularity"
         The score that chooses the bins and the linking. The second is the paper's.
+    second_search : bool, default=True
+        If fewer than two large clusters are found, look for clusters that touch, under a diagonal covariance.
+        It applies only with the default `n_bins`, `min_samples`, `linking`, `covariance` and `criterion`.
     n_jobs : int, optional
         Threads; by default every core that the process may use.
 
@@ -112,12 +192,26 @@ class CRAD(ClusterMixin, Estimator):
     labels_ : ndarray of shape (n_rows,)
         Clusters, numbered by falling size; noise is -1.
     n_clusters_ : int
-    n_bins_ : int
-    linking_ : str
+        Not counting noise.
+    n_bins_, min_samples_, linking_, covariance_ : object
+        The settings that gave `labels_`, and would give them again.
     cuts_ : ndarray of shape (n_rows,)
         The depth above which other rows are each row's neighbours; 1 if it has no valley.
     trials_ : list of Trial
-        Every setting tried. The score is NaN if there was nothing to choose.
+        Every setting tried by the search that gave `labels_`. The score is NaN if there was nothing to choose.
+        The second search has two trials for each number of bins: without `min_samples`, and with 5.
+
+    References
+    ----------
+    X. Huang and Y. R. Gel, "CRAD: Clustering with Robust Autocuts and Depth", 2017.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from sklearn.datasets import make_moons
+    >>> X, _ = make_moons(400, noise=0.04, random_state=0)
+    >>> dn.CRAD().fit(X).n_clusters_
+    2
     """
 
     def __init__(
@@ -130,6 +224,7 @@ class CRAD(ClusterMixin, Estimator):
         covariance: Any = "mcd",
         min_cluster_size: int = 2,
         criterion: str = "modularity",
+        second_search: bool = True,
         n_jobs: int | None = None,
     ) -> None:
         self.n_bins = n_bins
@@ -139,6 +234,7 @@ class CRAD(ClusterMixin, Estimator):
         self.covariance = covariance
         self.min_cluster_size = min_cluster_size
         self.criterion = criterion
+        self.second_search = second_search
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: None = None, similarity_matrix: Any = None) -> Self:
@@ -151,8 +247,10 @@ class CRAD(ClusterMixin, Estimator):
         X = check_fit_table(self, X)
         with workers(self.n_jobs, client):
             rows = distinct_rows(X)
-            self.ellipsoid_ = fit_ellipsoid(X, self.covariance)
-            points = np.clip(self.ellipsoid_.whiten(rows.values), -1e100, 1e100)
+            is_diagonal = isinstance(self.covariance, str) and self.covariance == "diagonal"
+            self.covariance_ = self.covariance
+            self.ellipsoid_ = _diagonal_ellipsoid(X) if is_diagonal else fit_ellipsoid(X, self.covariance)
+            points = _whitened(self.ellipsoid_, rows.values)
             self.tree_ = build_tree(points)
             depths: PointDepths | MatrixDepths = PointDepths(points, rows.counts, self.tree_)
             order: IntArray = np.arange(len(points))
@@ -165,9 +263,13 @@ class CRAD(ClusterMixin, Estimator):
                     f"{len(X)} rows cannot span {X.shape[1]} columns, so CRAD regularised the covariance.",
                     stacklevel=2,
                 )
-            labels, cuts = self._choose(depths, points, order, bins, linkings)
-        self.labels_, self.cuts_ = labels[inverse], cuts.depths[inverse]
-        self.n_clusters_, self.tree_labels_ = int(labels.max()) + 1, self.labels_[rows.first]
+            best, self.trials_ = self._first_search(depths, points, order, bins, linkings)
+            n_large = len(np.unique(best.labels[in_large_cluster(best.labels)]))
+            if n_large < 2 and similarity_matrix is None and len(X) > X.shape[1] and self._may_search_again():
+                best = self._second_search(X, rows) or best
+        self.n_bins_, self.linking_, self.n_clusters_ = best.trial[:3]
+        self.labels_, self.cuts_ = best.labels[inverse], best.cuts.depths[inverse]
+        self.min_samples_, self.tree_labels_ = best.min_samples, self.labels_[rows.first]
         return self
 
     def predict(self, X: Any) -> IntArray:
@@ -175,8 +277,7 @@ class CRAD(ClusterMixin, Estimator):
         client = client_for(X)
         X = check_predict_table(self, X)
         with workers(self.n_jobs, client):
-            points = np.clip(self.ellipsoid_.whiten(X), -1e100, 1e100)
-            return self.tree_labels_[nearest(self.tree_, points, 1)[0][:, 0]]
+            return self.tree_labels_[nearest(self.tree_, _whitened(self.ellipsoid_, X), 1)[0][:, 0]]
 
     def _checked_choices(self) -> tuple[list[int], list[str]]:
         "The numbers of bins, empty if the rows are to suggest them, and the linkings to try."
@@ -184,50 +285,64 @@ class CRAD(ClusterMixin, Estimator):
         check_integer("min_cluster_size", self.min_cluster_size, minimum=2)
         check_integer("min_samples", 1 if self.min_samples is None else self.min_samples)
         check_choice("criterion", self.criterion, ("modularity", "calinski_harabasz"))
+        if isinstance(self.covariance, str):
+            check_choice("covariance", self.covariance, ("mcd", "moment", "diagonal"))
+        if not isinstance(self.second_search, bool | np.bool_):
+            raise ValueError(f"second_search must be True or False, got {self.second_search!r}.")
         linking = check_choice("linking", self.linking, ("auto", *LINKINGS))
         bins = [] if self.n_bins is None else check_integers("n_bins", self.n_bins, minimum=2 * step + 1)
         if max(bins, default=0) > _MOST_BINS:
             raise ValueError(f"n_bins must be at most {_MOST_BINS}, got {max(bins)}.")
         return bins, ["weak", "mutual"] if linking == "auto" else [linking]
 
-    def _partitions(
-        self, depths: PointDepths | MatrixDepths, order: IntArray, bins: list[int], linkings: list[str]
-    ) -> Iterator[tuple[int, str, IntArray, Cuts]]:
-        ranks = np.argsort(order)
-        for n_bins in progress(bins, len(bins), "Numbers of bins"):
-            cuts = depths.cuts(n_bins, self.step)
-            # Equal rows are neighbours even where there is no valley.
-            is_core = np.maximum(cuts.sizes, depths.counts) >= (self.min_samples or 1)
-            for linking in linkings:
-                groups = link_rows(depths, cuts, linking, is_core, ranks)
-                groups[np.bincount(groups + 1, depths.counts)[groups + 1] < self.min_cluster_size] = -1
-                yield n_bins, linking, number_by_size(groups[order], depths.counts[order])[ranks], cuts
-
-    def _choose(
+    def _first_search(
         self,
         depths: PointDepths | MatrixDepths,
         points: FloatArray,
         order: IntArray,
         bins: list[int],
         linkings: list[str],
-    ) -> tuple[IntArray, Cuts]:
-        score: Callable[[IntArray], float] | None = None
-        if len(bins) * len(linkings) != 1:
-            near, deepest = depths.deepest(min(_NEAR + 1, len(points)))
-            bins = bins or _bin_ladder(deepest)
-            scores = {
-                "modularity": partial(_modularity, near[:, 1:]),
-                "calinski_harabasz": partial(_calinski_harabasz, points, depths.counts),
-            }
-            score = scores[self.criterion]
-        self.trials_: list[Trial] = []
-        best = None
-        for n_bins, linking, labels, cuts in self._partitions(depths, order, bins, linkings):
-            n_noise = int(depths.counts[labels < 0].sum())
-            self.trials_.append(
-                Trial(n_bins, linking, int(labels.max()) + 1, n_noise, score(labels) if score else np.nan)
+    ) -> tuple[_Choice, list[Trial]]:
+        search = _Search(depths, order, self.step, self.min_cluster_size)
+        if len(bins) * len(linkings) == 1:
+            return _best(search.partitions(bins, linkings, [self.min_samples], lambda _: np.nan))
+        near, deepest = depths.deepest(min(_NEAR + 1, len(points)))
+        scores = {
+            "modularity": partial(_modularity, near[:, 1:]),
+            "calinski_harabasz": partial(_calinski_harabasz, points, depths.counts),
+        }
+        return _best(
+            search.partitions(
+                bins or _bin_ladder(deepest), linkings, [self.min_samples], scores[self.criterion]
             )
-            merit = self.trials_[-1].score, -n_noise
-            if best is None or merit > best:
-                best, chosen, self.n_bins_, self.linking_ = merit, (labels, cuts), n_bins, linking
-        return chosen
+        )
+
+    def _may_search_again(self) -> bool:
+        settings = self.n_bins, self.min_samples, self.linking, self.covariance, self.criterion
+        defaults = None, None, "auto", "mcd", "modularity"
+        return self.second_search and all(
+            isinstance(value, str | None) and value == default
+            for value, default in zip(settings, defaults, strict=True)
+        )
+
+    def _second_search(self, X: FloatArray, rows: DistinctRows) -> _Choice | None:
+        "The best partition under a diagonal covariance, which the model adopts; or None, if one cluster is as good."
+        ellipsoid = _diagonal_ellipsoid(X)
+        points = _whitened(ellipsoid, rows.values)
+        depths = PointDepths(points, rows.counts, build_tree(points))
+        near, deepest = depths.deepest(min(_NEAR + 1, len(points)))
+        search = _Search(depths, np.arange(len(points)), self.step, self.min_cluster_size)
+        score = partial(separation, near, cut_cost=_second_cut_cost(len(points)))
+        best, trials = _best(search.partitions(_bin_ladder(deepest), ["weak"], _SECOND_SAMPLES, score))
+        if best.trial.score <= 0:
+            return None
+        self.covariance_, self.ellipsoid_, self.tree_, self.trials_ = (
+            "diagonal",
+            ellipsoid,
+            depths.tree,
+            trials,
+        )
+        return best
+
+    def _algorithm_revision(self) -> int:
+        return 2 if self._may_search_again() else 1

@@ -44,7 +44,7 @@ def _connected(
     )
     return components(len(limits), *np.hstack(parts))
 
-# %% ../../../nbs/cluster/crad/linking.ipynb #c1631d3f
+# %% ../../../nbs/cluster/crad/linking.ipynb #679ed3d6
 @kernel
 def _line_up(starts: IntArray, targets: IntArray, preferred: IntArray) -> IntArray:
     "Each node's place in a line where the links of an acyclic graph point forwards, else near to `preferred`."
@@ -63,7 +63,7 @@ def _line_up(starts: IntArray, targets: IntArray, preferred: IntArray) -> IntArr
                 cursors[node] += 1
     return places
 
-
+# %% ../../../nbs/cluster/crad/linking.ipynb #3208c72f
 def _graph(n_nodes: int, links: IntArray) -> sparse.csr_array:
     links = links[:, links[0] != links[1]]
     return sparse.csr_array((np.ones(links.shape[1]), tuple(links)), shape=(n_nodes, n_nodes))
@@ -79,7 +79,7 @@ def _backward_links(links: Links, places: IntArray) -> IntArray:
 def _appended(a: IntArray, b: IntArray) -> IntArray:
     return np.hstack([a, b])
 
-
+# %% ../../../nbs/cluster/crad/linking.ipynb #3c00c575
 def _strongly_connected(depths: PointDepths | MatrixDepths, limits: IntArray, is_core: BoolArray) -> IntArray:
     groups = _connected(depths, limits, True, is_core)
     kept: IntArray = np.empty((2, 0), np.intp)

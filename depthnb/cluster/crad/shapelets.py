@@ -99,18 +99,20 @@ def _pick(distances: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
 # %% ../../../nbs/cluster/crad/shapelets.ipynb #b209d17f
 _SCORED_SERIES = 1_000
 
-# %% ../../../nbs/cluster/crad/shapelets.ipynb #b13f46d0
+# %% ../../../nbs/cluster/crad/shapelets.ipynb #62e53e5c
 class UShapelets(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
     """Turn each row, a time series, into its distances to a few shapelets found without labels.
 
     Parameters
     ----------
     n_shapelets : int, default=2
+        The columns of the result.
     length : int or sequence of int, optional
         The lengths to try; by default a tenth, a fifth and a third of the series.
     n_candidates : int, default=500
         Random stretches tried for each length.
     random_state : int, Generator or None, default=0
+        Seeds the candidates, and the sample of series that scores them.
     n_jobs : int, optional
         Threads; by default every core that the process may use.
 
@@ -121,6 +123,18 @@ class UShapelets(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
     origins_ : ndarray of shape (n_shapelets, 2)
         The row and the first column of each.
     gaps_ : ndarray of shape (n_shapelets,)
+        How clearly each divides the series into near and far.
+
+    References
+    ----------
+    J. Zakaria, A. Mueen and E. Keogh, "Clustering time series using unsupervised-shapelets", 2012.
+
+    Examples
+    --------
+    >>> import numpy as np, depthnb as dn
+    >>> walks = np.random.default_rng(0).normal(size=(20, 60)).cumsum(axis=1)
+    >>> dn.UShapelets(length=15).fit_transform(walks).shape
+    (20, 2)
     """
 
     def __init__(
