@@ -14,7 +14,7 @@ import numpy as np
 from ..core.blocks import map_rows
 from ..core.rows import DistinctRows, distinct_rows, members_of
 from ..core.validation import FloatArray, IntArray, check_table
-from ..neighbours.tree import Tree, build_tree, nearest
+from ..neighbours.tree import Index, build_index, nearest
 from ..stats.space import Space, standard_space
 
 # %% ../../nbs/cluster/standing.ipynb #2fe32e9d
@@ -29,14 +29,14 @@ def mean_distance(squared_distances: FloatArray) -> FloatArray:
 
 # %% ../../nbs/cluster/standing.ipynb #330bb053
 def _nearest_and_reach(
-    start: int, stop: int, tree: Tree, points: FloatArray, size: int
+    start: int, stop: int, tree: Index, points: FloatArray, size: int
 ) -> tuple[IntArray, FloatArray]:
     found, squared = nearest(tree, points[start:stop], size)
     return found[:, 0].copy(), mean_distance(squared)
 
 
 def _memberships(
-    start: int, stop: int, tree: Tree, points: FloatArray, size: int, labels: IntArray, n_clusters: int
+    start: int, stop: int, tree: Index, points: FloatArray, size: int, labels: IntArray, n_clusters: int
 ) -> FloatArray:
     found, squared = nearest(tree, points[start:stop], size)
     rows, votes = np.arange(stop - start), np.zeros((stop - start, n_clusters))
@@ -68,7 +68,7 @@ class Standing:
     depth: FloatArray
     outlier_scores: FloatArray
     space: Space
-    tree: Tree  # of the distinct rows
+    tree: Index  # of the distinct rows
     labels: IntArray  # of the distinct rows
     cluster_reaches: tuple[FloatArray, ...]  # sorted
     typical: FloatArray  # each cluster's median reach; the last entry, for noise, is the table's
@@ -97,14 +97,14 @@ def standing_in(
     space: Space,
     rows: DistinctRows,
     labels: IntArray,
-    tree: Tree | None = None,
+    tree: Index | None = None,
     reach: FloatArray | None = None,
 ) -> Standing:
     "The standing of labelled distinct `rows`, already scaled. A fit passes the `tree` and `reach` if it has them."
     size = reach_size(len(labels))
     if tree is None or reach is None:
         points = rows.values if space.whitening is None else space.whitening.whiten(rows.values)
-        tree = tree or build_tree(points)
+        tree = tree or build_index(points)
         reach = map_rows(_nearest_and_reach, len(points), tree, points, size, description="Scores")[1]
     reaches = tuple(np.sort(reach[members]) for members in members_of(labels))
     overall = float(np.median(reach)) or 1.0

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['kernel', 'inlined_kernel', 'simd_kernel', 'on_first_compile']
 
-# %% ../../nbs/core/compile.ipynb #26e9a7d4
+# %% ../../nbs/core/compile.ipynb #a6e4373e
 import hashlib
+import inspect
 import os
 import pickle
 import sys
@@ -23,7 +24,7 @@ from numba.misc.appdirs import user_cache_dir
 
 from .files import atomic_write
 
-# %% ../../nbs/core/compile.ipynb #32eeb3c7
+# %% ../../nbs/core/compile.ipynb #1ab844ce
 def _ingredients(value: Any, names: tuple[str, ...], seen: set[int]) -> Any:
     "All that compiled code takes from `value`, of which it may read the attributes `names`."
     if isinstance(value, CodeType):
@@ -39,7 +40,7 @@ def _ingredients(value: Any, names: tuple[str, ...], seen: set[int]) -> Any:
         own = vars(value) if value.__name__.partition(".")[0] not in ("numpy", "math", "numba") else {}
         read = [own[name] for name in names if name in own and not isinstance(own[name], ModuleType)]
         return value.__name__, _ingredients(read, (), seen)
-    function = getattr(value, "py_func", value)
+    function = inspect.unwrap(value) if callable(value) else value
     if hasattr(function, "__globals__") and id(value) not in seen:
         seen.add(id(value))
         names = tuple(_names_in(function.__code__))

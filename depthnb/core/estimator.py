@@ -17,7 +17,7 @@ class Estimator(BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         parameters = inspect.signature(type(self)).parameters.values()
-        vars(self).update({p.name: p.default for p in parameters if p.default is not p.empty} | state)
+        self.__dict__.update({p.name: p.default for p in parameters if p.default is not p.empty} | state)
 
     def _algorithm_revision(self) -> int:
         return 1

@@ -5,27 +5,68 @@
 # %% auto #0
 __all__ = ['as_dask_input']
 
-# %% ../../nbs/core/sending.ipynb #7b2d61de
+# %% ../../nbs/core/sending.ipynb #1e2e7b57
 import pickle
 from typing import Any
+from uuid import uuid4
+from weakref import WeakValueDictionary
 
 import dask
 
 from .blocks import current_client
 
-# %% ../../nbs/core/sending.ipynb #b7dab8c5
+# %% ../../nbs/core/sending.ipynb #f6059fe2
 _SMALL_BYTES, _PIECE_BYTES = 2**20, 2**22
+_arrived: WeakValueDictionary[str, "_Piece"] = WeakValueDictionary()
+
+
+class _Piece:
+    def __init__(self, name: str, data: bytes | None, upload: Any = None) -> None:
+        self.name, self.data = name, data
+        self.upload = upload  # the future whose task holds the piece on the scheduler
+
+    def __dask_tokenize__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> Any:
+        return _arrive, (self.name, self.data)
+
+
+class _Ticket(_Piece):
+    def __reduce__(self) -> Any:
+        return _arrive, (self.name, None)
+
+
+def _arrive(name: str, data: bytes | None) -> _Piece:
+    return (
+        _arrived.get(name, _Piece(name, None))
+        if data is None
+        else _arrived.setdefault(name, _Piece(name, data))
+    )
+
+# %% ../../nbs/core/sending.ipynb #cbf894f1
+def _ticket(client: Any, data: bytes) -> _Ticket:
+    name = f"sample-{uuid4().hex}"
+    return _Ticket(name, data, client.submit(bool, _Piece(name, data), key=name))
+
+
+def _contents(piece: _Piece) -> bytes:
+    if piece.data is None:
+        raise RuntimeError(
+            "This lazy result was made for another Dask client; compute it there or on threads, or make it again."
+        )
+    return piece.data
 
 
 def _unpickled(*pieces: bytes) -> Any:
     return pickle.loads(b"".join(pieces))
 
-# %% ../../nbs/core/sending.ipynb #86ae8859
+# %% ../../nbs/core/sending.ipynb #f2a1b209
 def as_dask_input(value: Any) -> Any:
     "`value` as one `Delayed` that many tasks can take as an argument."
     client = current_client()
     if client is not None and len(data := pickle.dumps(value, protocol=5)) > _SMALL_BYTES:
         starts = range(0, len(data), _PIECE_BYTES)
-        pieces = [client.submit(bytes, data[start : start + _PIECE_BYTES], pure=False) for start in starts]
-        value = client.submit(_unpickled, *pieces, pure=False)
+        tickets = [_ticket(client, data[start : start + _PIECE_BYTES]) for start in starts]
+        return dask.delayed(_unpickled)(*(dask.delayed(_contents)(ticket) for ticket in tickets))
     return dask.delayed(value, traverse=False)

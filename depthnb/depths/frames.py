@@ -77,7 +77,7 @@ def _pulled_in(rows: FloatArray, radii: FloatArray) -> tuple[FloatArray, FloatAr
 
 def _independent_columns(centred: FloatArray) -> IntArray:
     "The columns, from the left, that do not follow from earlier ones."
-    return np.flatnonzero(spanning_columns(np.linalg.qr(centred, mode="r"), len(centred) - 1))
+    return np.flatnonzero(spanning_columns(np.asarray(np.linalg.qr(centred, mode="r")), len(centred) - 1))
 
 
 def _rounding_matrix(centred: FloatArray) -> FloatArray:

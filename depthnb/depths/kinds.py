@@ -146,7 +146,7 @@ def _refuse_other_width(width: int, n_columns: int, name: str = "points", other:
     if width != n_columns:
         raise ValueError(f"{name} has {width} columns, but {other} has {n_columns}.")
 
-# %% ../../nbs/depths/kinds.ipynb #75fd98d1
+# %% ../../nbs/depths/kinds.ipynb #bb7fa040
 def _depth_of_part(part: Any, fitted: FittedDepth, kind: str, n_columns: int, name: str) -> FloatArray:
     if part.shape[0] == 0:
         return np.empty(0)
@@ -168,7 +168,8 @@ def _lazy_depth(points: Any, fitted: FittedDepth, kind: str, n_columns: int, nam
         points = points.rechunk({1: -1}) if points.ndim == 2 and points.numblocks[1] > 1 else points
         parts, sizes = points.to_delayed().ravel(), points.chunks[0]
     else:
-        parts, sizes = points.to_delayed(), [np.nan] * points.npartitions
+        parts = points.to_delayed()  # the optimiser may fuse partitions, so count them afterwards
+        sizes = [np.nan] * len(parts)
     shared, blocks = as_dask_input(fitted), []
     for position, (part, size) in enumerate(zip(parts, sizes, strict=True)):
         block = dask.delayed(_depth_of_part)(part, shared, kind, n_columns, f"Block {position} of points")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WhitenedLinks', 'MatrixLinks']
 
-# %% ../../nbs/similarity/links.ipynb #ce921cdc
+# %% ../../nbs/similarity/links.ipynb #d278837a
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -18,7 +18,15 @@ from ..core.compile import kernel
 from ..core.graph import Links, components, strongest_forest
 from ..core.rows import members_of
 from ..core.validation import BoolArray, FloatArray, IntArray
-from ..neighbours.tree import Tree, ball_sums, build_tree, nearest, part_sums, shortest_exits
+from depthnb.neighbours.tree import (
+    Tree,
+    ball_sums,
+    build_index,
+    build_tree,
+    nearest,
+    part_sums,
+    shortest_exits,
+)
 from .tiles import reduce_tiles
 
 # %% ../../nbs/similarity/links.ipynb #b9f6a158
@@ -50,7 +58,7 @@ def _set_apart(points: FloatArray, groups: IntArray) -> FloatArray:
     "One more column puts the groups too far apart to see each other, so that a single tree serves them all."
     return points if groups.max() == 0 else np.c_[points, groups * 2 * (np.ptp(points, axis=0).sum() + 1)]
 
-# %% ../../nbs/similarity/links.ipynb #33ae1d1f
+# %% ../../nbs/similarity/links.ipynb #8ade78b5
 @dataclass(frozen=True)
 class WhitenedLinks:
     "Mahalanobis similarities among whitened `points`."
@@ -68,10 +76,10 @@ class WhitenedLinks:
         if len(rows) == 0:
             return _NO_LINKS
         points = _set_apart(self.points[rows], groups[rows])
-        tree = build_tree(points)
+        index = build_index(points)
 
         def best_exits(pieces: IntArray) -> tuple[IntArray, FloatArray]:
-            ends, squared = shortest_exits(tree, points, pieces)
+            ends, squared = shortest_exits(index, points, pieces)
             return ends, np.where(
                 groups[rows[ends[:, 0]]] == groups[rows[ends[:, 1]]], 1 / (1 + squared), -np.inf
             )
@@ -99,7 +107,7 @@ class WhitenedLinks:
         )
         tree, everyone = build_tree(points[core]), np.arange(core.sum())
         counts[core], sums[core] = ball_sums(tree, points[core], everyone, _reaches(thresholds[groups[core]]))
-        sums[~core] = 1 / (1 + nearest(tree, points[~core], 1)[1][:, 0])
+        sums[~core] = 1 / (1 + nearest(build_index(points[core]), points[~core], 1)[1][:, 0])
         return counts, sums
 
 # %% ../../nbs/similarity/links.ipynb #0a1c0fe2

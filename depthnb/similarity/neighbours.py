@@ -6,7 +6,7 @@
 __all__ = ['Similarity', 'Neighbours', 'MetricSimilarity', 'metric_similarity', 'GivenSimilarity', 'NeighbourTable',
            'neighbourhoods_of', 'neighbour_table']
 
-# %% ../../nbs/similarity/neighbours.ipynb #757384df
+# %% ../../nbs/similarity/neighbours.ipynb #14a35009
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..core.blocks import map_rows
 from ..core.validation import FloatArray, IntArray, is_dask
-from ..neighbours.tree import Tree, build_tree, nearest
+from ..neighbours.tree import Index, build_index, nearest
 from .tiles import reduce_tiles
 
 # %% ../../nbs/similarity/neighbours.ipynb #299d863d
@@ -26,13 +26,13 @@ def _own_row_first(found: IntArray, rows: IntArray) -> IntArray:
         found[index] = np.r_[rows[index], others][: found.shape[1]]
     return found
 
-# %% ../../nbs/similarity/neighbours.ipynb #c598c95d
+# %% ../../nbs/similarity/neighbours.ipynb #8686cf84
 @dataclass(frozen=True)
 class MetricSimilarity:
     "$1 / (1 + d^{power})$, where $d$ is the Euclidean distance in the view of the row that looks."
 
     views: tuple[FloatArray, ...]
-    trees: tuple[Tree, ...]
+    trees: tuple[Index, ...]
     component: IntArray | None
     power: int
 
@@ -61,7 +61,7 @@ class MetricSimilarity:
             if len(own):
                 # One centre more than the largest group is sure to include a second group.
                 enough = min(len(own), max(map(len, groups)) + 1)
-                nearby, distances = nearest(build_tree(view[centres[own]]), view, enough)
+                nearby, distances = nearest(build_index(view[centres[own]]), view, enough)
                 found.append(owners[own[nearby]])
                 squared.append(distances)
         seen_by, values = np.hstack(found), 1 / (1 + np.hstack(squared) ** (self.power / 2))
@@ -73,7 +73,7 @@ def metric_similarity(
     *views: FloatArray, component: IntArray | None = None, power: int = 2
 ) -> MetricSimilarity:
     "The similarity of `views`: Mahalanobis depth at `power` 2, the paper's Euclidean one at 1."
-    return MetricSimilarity(views, tuple(map(build_tree, views)), component, power)
+    return MetricSimilarity(views, tuple(map(build_index, views)), component, power)
 
 # %% ../../nbs/similarity/neighbours.ipynb #85f24ac9
 _Best: TypeAlias = tuple[FloatArray, IntArray, int]

@@ -16,11 +16,24 @@ from scipy import sparse
 from ..core.blocks import map_blocks
 from ..core.validation import FloatArray, first_few, is_dask
 
-# %% ../../nbs/similarity/tiles.ipynb #8a12c637
+# %% ../../nbs/similarity/tiles.ipynb #36391180
+_TILE_ENTRIES = 2**21
+
+
+def _stored_tile(matrix: Any) -> Any:
+    "Whole chunks of an array on disk, enough of them to be worth a task."
+    chunks = matrix.chunks or (1,) * matrix.ndim
+    return tuple(side * max(1, int(_TILE_ENTRIES**0.5) // side) for side in chunks)
+
+# %% ../../nbs/similarity/tiles.ipynb #df18f8eb
 def check_similarity_matrix(matrix: Any, n_rows: int) -> Any:
     "`matrix` as an array, a CSR array or a Dask array, if it has a row and a column for each row of the table."
     if sparse.issparse(matrix):
         matrix = sparse.csr_array(matrix)
+    elif hasattr(matrix, "chunks") and not is_dask(matrix) and not hasattr(matrix, "dims"):
+        import dask.array as da
+
+        matrix = da.from_array(matrix, chunks=_stored_tile(matrix), name=False)
     elif not is_dask(matrix):
         matrix = np.asarray(matrix)
     if matrix.shape != (n_rows, n_rows):
@@ -31,9 +44,8 @@ def check_similarity_matrix(matrix: Any, n_rows: int) -> Any:
         raise ValueError(f"similarity_matrix must hold numbers, got {matrix.dtype}.")
     return matrix
 
-# %% ../../nbs/similarity/tiles.ipynb #91ea941f
+# %% ../../nbs/similarity/tiles.ipynb #aac4bfef
 _Part = TypeVar("_Part")
-_TILE_ENTRIES = 2**21
 
 
 def _reduce_tile(tile: Any, row: int, column: int, reduce: Callable[..., _Part], *shared: Any) -> _Part:

@@ -52,6 +52,7 @@ TAGS = {
     "L2Depth": "depths.spatial:L2Depth",
     "SpatialDepth": "depths.spatial:SpatialDepth",
     "ZonoidDepth": "depths.zonoid:ZonoidDepth",
+    "Tiles": "neighbours.products:Tiles",
     "Tree": "neighbours.tree:Tree",
     "Ellipsoid": "stats.covariance:Ellipsoid",
     "Scaling": "stats.scaling:Scaling",

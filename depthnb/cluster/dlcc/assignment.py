@@ -6,7 +6,7 @@
 __all__ = ['CLASSIFIERS', 'classify', 'maximise_depth', 'Assignment', 'Assigner', 'assign_for_max', 'deepest_centres',
            'assign_for_min']
 
-# %% ../../../nbs/cluster/dlcc/assignment.ipynb #1a6042a0
+# %% ../../../nbs/cluster/dlcc/assignment.ipynb #53eb626c
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,12 +17,12 @@ from .paper.filtering import Centres
 from .paper.temporary import temporary_for_min, viable_groups
 from ...core.rows import members_of
 from ...core.validation import FloatArray, IntArray
-from ...neighbours.tree import build_tree, nearest
+from ...neighbours.tree import build_index, nearest
 from ...similarity.neighbours import Similarity
 from ...stats.covariance import robust_ellipsoid
 from ...stats.gaussians import best_gaussian, fit_gaussians
 
-# %% ../../../nbs/cluster/dlcc/assignment.ipynb #b083bf74
+# %% ../../../nbs/cluster/dlcc/assignment.ipynb #97bd9b7d
 _MAX_ROUNDS = 100
 _VOTERS = 5
 _RECENTRINGS = 11  # as in the author's program
@@ -30,7 +30,7 @@ _RECENTRINGS = 11  # as in the author's program
 
 def _by_neighbours(points: FloatArray, labels: IntArray, leftovers: FloatArray) -> IntArray:
     known = labels >= 0
-    votes = labels[known][nearest(build_tree(points[known]), leftovers, min(_VOTERS, int(known.sum())))[0]]
+    votes = labels[known][nearest(build_index(points[known]), leftovers, min(_VOTERS, int(known.sum())))[0]]
     # Of classes with equally many votes, the nearest wins.
     return votes[np.arange(len(votes)), (votes[:, :, None] == votes[:, None]).sum(axis=2).argmax(axis=1)]
 

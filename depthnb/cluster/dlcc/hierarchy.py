@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Hierarchy', 'hierarchy_of', 'centre_hierarchy']
 
-# %% ../../../nbs/cluster/dlcc/hierarchy.ipynb #8448a1a4
+# %% ../../../nbs/cluster/dlcc/hierarchy.ipynb #137e0e8e
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from .paper.filtering import Centres
 from ...core.graph import Links, components, merges_of, strongest_forest
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_integer
-from ...neighbours.tree import build_tree, nearest
+from ...neighbours.tree import build_index, nearest
 from ...similarity.links import WhitenedLinks
 from ...stats.gaussians import cluster_moments
 
@@ -47,7 +47,7 @@ def hierarchy_of(leaves: IntArray, merges: Links) -> Hierarchy:
     pieces, counts = merges_of(merges, np.ones(len(merges.heads) + 1, np.intp))
     return Hierarchy(leaves, np.c_[pieces, np.maximum.accumulate(1 - merges.strengths), counts.sum(axis=1)])
 
-# %% ../../../nbs/cluster/dlcc/hierarchy.ipynb #d5ef01cb
+# %% ../../../nbs/cluster/dlcc/hierarchy.ipynb #e0772cbd
 def centre_hierarchy(
     points: FloatArray, centres: Centres, links: Links, labels: IntArray
 ) -> tuple[IntArray, Hierarchy]:
@@ -61,7 +61,7 @@ def centre_hierarchy(
 
     leaves = centres.first_covering()
     uncovered = leaves == len(centres)
-    leaves[uncovered] = nearest(build_tree(points[rows]), points.compress(uncovered, axis=0), 1)[0][:, 0]
+    leaves[uncovered] = nearest(build_index(points[rows]), points.compress(uncovered, axis=0), 1)[0][:, 0]
     leaves = np.where(clusters[leaves] == labels, leaves, leaders[labels])
     leaves[rows] = everyone
 
