@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_cluster', 'run_predict', 'run_sweep', 'run_demo']
 
-# %% ../../nbs/cli/commands.ipynb #850099ed
+# %% ../../nbs/cli/commands.ipynb #64ecda5c
 import os
 import sys
 from argparse import Namespace
@@ -37,7 +37,7 @@ from .scheduler import connected, on_cluster
 from ..cluster.standing import fit_standing
 from ..core.files import atomic_write, check_destination
 from ..core.validation import IntArray, first_few
-from ..explanations.explaining import contrast_text, explain
+from ..explanations.explaining import explain
 from ..storage.models import Saved, read_saved, write_saved
 from ..tables.columns import find_columns
 from ..tables.reading import Table, load_table
@@ -123,7 +123,7 @@ def _write_labelled(frame: pd.DataFrame, args: Namespace) -> None:
         say(f"The input has a column of the same name, so the results are in {', '.join(names)}.")
     _write(frame, args)
 
-# %% ../../nbs/cli/commands.ipynb #a4415a27
+# %% ../../nbs/cli/commands.ipynb #fa75429c
 def _estimator(args: Namespace, swept: Sequence[str] = ()) -> BaseEstimator:
     estimator = getattr(depthnb, METHODS[args.method])()
     settings = dict(args.set) | ({} if args.n_clusters is None else {"n_clusters": args.n_clusters})
@@ -144,10 +144,12 @@ def _saved(model: Any, usable: Usable) -> Saved:
     return Saved(model, usable.medians, standing)
 
 
-def _report(model: Any, rows: pd.DataFrame, path: str, title: str, notes: Sequence[str] = ()) -> None:
+def _report(
+    model: Any, rows: pd.DataFrame, path: str, title: str, notes: Sequence[str] = (), n_unlabelled: int = 0
+) -> None:
     from depthnb.report.page import write_report
 
-    write_report(model, rows, path, title, notes)
+    write_report(model, rows, path, title, notes, n_unlabelled=n_unlabelled)
     say(f"Wrote {path}.")
 
 
@@ -156,7 +158,7 @@ def _save(saved: Saved, path: str | None) -> None:
         write_saved(saved, path)
         say(f"Wrote {path}. It holds the training rows' measurements, so share it with care.")
 
-# %% ../../nbs/cli/commands.ipynb #31d4aad0
+# %% ../../nbs/cli/commands.ipynb #e984c2c2
 def run_cluster(args: Namespace) -> None:
     "Cluster a file."
     _check_paths([args.file], [args.output, args.report, args.model])
@@ -176,9 +178,8 @@ def run_cluster(args: Namespace) -> None:
         rows = table.frame[usable.which].copy()
         rows[table.measurements] = usable.values
         title = "Clusters" if args.file == "-" else f"Clusters in {Path(args.file).name}"
-        outputs.append(
-            partial(_report, model, rows, args.report, title, [*notes, "Rows are numbered as in the file."])
-        )
+        notes.append("Rows are numbered as in the file.")
+        outputs.append(partial(_report, model, rows, args.report, title, notes, len(table.frame) - len(rows)))
     _write_all(*outputs, partial(_write_labelled, results, args))
 
 
@@ -247,7 +248,7 @@ def _write_heat_map(result: Any, path: str) -> None:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=150)
     say(f"Wrote {path}.")
 
-# %% ../../nbs/cli/commands.ipynb #cd8d2c8e
+# %% ../../nbs/cli/commands.ipynb #7d33f76a
 def run_demo(args: Namespace) -> None:
     "Cluster real data with no settings, and explain the result."
     from sklearn.datasets import load_wine
@@ -263,8 +264,7 @@ def run_demo(args: Namespace) -> None:
     for cluster, traits in explanation.columns.groupby("cluster"):
         print(f"Cluster {cluster}: {explanation.clusters['size'][cluster]} wines")
         for trait in traits.itertuples():
-            contrast = contrast_text(trait.direction, f"{trait.others_median:g}")
-            print(f"  {trait.column} is {trait.direction}: {trait.median:g}, {contrast}")
+            print(f"  {trait.column}: {trait.text}")
     for odd in explanation.outliers.head(1).itertuples():
         print(
             f"\nThe most unusual wine is row {odd.row}: {odd.column} is {odd.value:g}, not about {odd.expected:g}."

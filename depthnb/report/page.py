@@ -5,71 +5,40 @@
 # %% auto #0
 __all__ = ['write_report']
 
-# %% ../../nbs/report/page.ipynb #0c9c6a53
+# %% ../../nbs/report/page.ipynb #4a1844af
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib import style
 from matplotlib.figure import Figure
 
 import depthnb
-from .. import plots
 from ..core.files import FilePath, atomic_write, check_destination
-from ..core.validation import first_few
-from ..explanations.explaining import Clustering, Explanation, clustering_of, contrast_text, explain
-from ..plots.drawing import colour_of, number_text, plain_label
+from ..core.validation import check_integer, first_few
+from ..explanations.clusterings import Clustering, clustering_of, last_step
+from ..explanations.explaining import Explanation, explain_clustering
+from ..explanations.traits import Line, number_text, number_texts, share_text, side_by_side
+from depthnb.plots.clusters import (
+    curve_columns,
+    draw_clusters,
+    draw_curves,
+    draw_depth_matrix,
+    plot_coverage,
+    plot_hierarchy,
+    sorted_depths,
+)
+from ..plots.drawing import colour_of, plain_label
+from ..plots.views import best_plane, map_plane
 
-# %% ../../nbs/report/page.ipynb #7d471619
-class _Html(str):
-    "Markup, as opposed to text."
-
-
-def _tag(name: str, /, *children: Any, **attributes: Any) -> _Html:
-    inside = "".join(child if isinstance(child, _Html) else escape(str(child)) for child in children)
-    opening = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"' for key, value in attributes.items()
-    )
-    return _Html(f"<{name}{opening}>" + ("" if name in ("img", "meta") else f"{inside}</{name}>"))
-
-
-def _table(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> _Html:
-    head = _tag("thead", _tag("tr", *(_tag("th", name, scope="col") for name in header)))
-    body = _tag("tbody", *(_tag("tr", *(_tag("td", cell) for cell in row)) for row in rows))
-    return _tag("div", _tag("table", head, body), class_="scroll", tabindex=0)
-
-# %% ../../nbs/report/page.ipynb #4d4e7cdf
-_STYLE = _Html("""
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2126; background: white; max-width: 62rem;
-       margin: 0 auto; padding: 1rem 1rem 3rem; overflow-wrap: anywhere; }
-h1 { margin-bottom: 0; line-height: 1.2; }
-h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5dade; }
-h3 { margin-bottom: .25rem; }
-.lead { font-size: 1.25rem; margin: .5rem 0; }
-.quiet, figcaption, footer { color: #545d66; font-size: .9rem; }
-.swatch { display: inline-block; width: .8em; height: .8em; border-radius: 50%; margin-right: .4em; }
-.figures { display: grid; gap: 1.5rem; grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)); }
-figure { margin: 0; }
-img { width: 100%; height: auto; }
-.scroll { overflow-x: auto; margin: .75rem 0; }
-table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
-th, td { padding: .3rem .9rem .3rem 0; text-align: left; vertical-align: top; white-space: nowrap; }
-th { border-bottom: 1px solid #1c2126; }
-td { border-bottom: 1px solid #e6e9ec; }
-ul { margin: .25rem 0; padding-left: 1.25rem; }
-section, figure { break-inside: avoid; }
-footer { margin-top: 3rem; }
-""")
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-
-
-def _figure(draw: Callable[..., Any], name: str, caption: str) -> _Html:
+# %% ../../nbs/report/page.ipynb #02ab2ed5
+def _figure(name: str, caption: str, draw: Callable[..., Any]) -> dict[str, str]:
     picture = io.BytesIO()
     # Text stays text in the SVG, so the browser supplies any script that matplotlib's font lacks.
     with (
@@ -77,176 +46,211 @@ def _figure(draw: Callable[..., Any], name: str, caption: str) -> _Html:
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=(5.4, 4.3), layout="constrained")
+        figure = Figure(figsize=(5.4, 4.1), layout="constrained")
         draw(ax=figure.subplots())
         figure.savefig(
-            picture, format="svg", dpi=150, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+            picture, format="svg", dpi=170, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
         )
-    source = "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
-    return _tag(
-        "figure", _tag("img", src=source, alt=name), _tag("figcaption", _tag("b", f"{name}. "), caption)
-    )
-
-# %% ../../nbs/report/page.ipynb #f615153f
-_MOST_CLUSTERS, _MOST_COLUMNS = 30, 15
+    return {"name": name, "caption": caption, "svg": base64.b64encode(picture.getvalue()).decode()}
 
 
-def _cluster_name(cluster: int) -> _Html:
-    swatch = _tag("span", class_="swatch", style=f"background: {colour_of(cluster)}")
-    return _tag("span", swatch, "Noise" if cluster < 0 else f"Cluster {cluster}")
+def _pictures(clustering: Clustering) -> Iterator[dict[str, str]]:
+    draw = partial(draw_clusters, clustering, ring_centres=False)
+    if places := map_plane(clustering):
+        yield _figure("The map", "Each dot is a row, at its place.", partial(draw, places))
+    if not places or len(clustering.names) > 2:
+        plane, caption = best_plane(clustering), "Each dot is a row."
+        if len(clustering.names) > 2:
+            caption += " This is the flat view that parts the clusters best; those that overlap here differ in other ways."
+        if not np.isnan(plane.points).any(axis=1).all() and not (
+            places and {*plane.names} == {*places.names}
+        ):
+            yield _figure("The clusters", caption, partial(draw, plane))
+    if clustering.labels.max() >= 0 and (curves := curve_columns(clustering)):
+        caption = "Each cluster's median along the columns. Half of its rows lie within the band."
+        yield _figure("The curves", caption, partial(draw_curves, clustering, curves))
+
+# %% ../../nbs/report/page.ipynb #d65b375b
+def _diagnostics(clustering: Clustering) -> Iterator[dict[str, str]]:
+    if clustering.labels.max() < 1:
+        return
+    rows, block = sorted_depths(clustering)
+    labels, clusterer = clustering.labels[rows], clustering.clusterer
+    together = labels[:, None] == labels
+    within, between = block[together & ~np.eye(len(rows), dtype=bool)], block[~together]
+    if len(within) and len(between) and np.median(within) > np.quantile(between, 0.85):
+        caption = "Bright cells are pairs of rows that are alike. Light outside the squares shows clusters that touch."
+        yield _figure("The depth matrix", caption, partial(draw_depth_matrix, labels, block))
+    if len(getattr(getattr(clusterer, "hierarchy_", None), "linkage", ())) > 1:
+        caption = "The order in which groups would merge. Long upright lines are clear divisions."
+        yield _figure("The hierarchy", caption, partial(plot_hierarchy, clusterer))
+    coverage = getattr(clusterer, "coverage_", None)
+    if getattr(clusterer, "delta_", None) is not None and coverage is not None and len(coverage) > 2:
+        caption = "The share of the rows that lie near the first few local centres."
+        yield _figure("Coverage", caption, partial(plot_coverage, clusterer))
+
+# %% ../../nbs/report/page.ipynb #407d03bf
+_MOST_CLUSTERS, _MOST_COLUMNS, _MOST_LINES, _LEAST_SEPARATION, _LEAST_UNUSUAL = 30, 10, 24, 0.15, 1.5
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, float | np.floating):
-        return f"{value:.10g}" if np.isfinite(value) else ""
-    return "" if pd.isna(value) is True else plain_label(value, 80)
-
-
-def _numbers(*values: float) -> list[str]:
-    "`values` with enough digits to tell them apart."
-    texts = [[number_text(value, digits) for value in values] for digits in range(3, 13)]
-    return next((forms for forms in texts if len(set(forms)) == len(set(values))), texts[0])
-
-
-def _overview(explanation: Explanation) -> list[_Html]:
-    rows = []
-    for cluster, size, share, stability in explanation.clusters.head(_MOST_CLUSTERS).itertuples():
-        traits = explanation.columns[explanation.columns["cluster"] == cluster].head(2)
-        summary = ", ".join(
-            f"{plain_label(trait.column, 40)} {trait.direction}" for trait in traits.itertuples()
+        return (
+            ""
+            if np.isnan(value)
+            else f"{value:.7g}"
+            if abs(float(value)) < 1e6
+            else number_text(float(value))
         )
-        name = _tag("a", _cluster_name(cluster), href=f"#cluster-{cluster}")
-        rows.append(
-            [name, f"{size:,}", f"{share:.1%}", "–" if np.isnan(stability) else f"{stability:.2f}", summary]
-        )
-    remark = "Stability runs from 0 to 1. Near 1, a cluster comes back when the fit is repeated with small changes."
-    if len(explanation.clusters) > _MOST_CLUSTERS:
-        remark += f" Only the first {_MOST_CLUSTERS} clusters are described."
-    return [
-        _table(["Cluster", "Rows", "Share", "Stability", "What sets it apart"], rows),
-        _tag("p", remark, class_="quiet"),
+    return "" if pd.isna(value) is True else plain_label(value, 60)
+
+
+def _trust(stability: float) -> str:
+    return (
+        "unknown"
+        if np.isnan(stability)
+        else "high"
+        if stability >= 0.85
+        else "fair"
+        if stability >= 0.6
+        else "low"
+    )
+
+
+def _naming_columns(clustering: Clustering) -> list[Any]:
+    "The column that best says who a row is, if there is one: text before numbers, and no row numbers."
+    described = {variable.name for variable in [*clustering.variables, *clustering.left_out]}
+    head = clustering.table[[name for name in clustering.table if name not in described]].head(50).astype(str)
+    names = [name for name, column in head.items() if column.nunique() > len(column) / 2]
+    names = [name for name in names if pd.to_numeric(head[name], errors="coerce").diff().median() != 1]
+    return sorted(names, key=lambda name: not head[name].str.contains(r"[^\W\d]", na=False).any())[:1]
+
+
+def _cluster(
+    number: int, clustering: Clustering, explanation: Explanation, names: Mapping[int, str]
+) -> dict[str, Any]:
+    traits = explanation.columns[explanation.columns["cluster"] == number]
+    traits = traits[(traits["separation"] >= _LEAST_SEPARATION) | (np.arange(len(traits)) == 0)]
+    first = [
+        *_naming_columns(clustering),
+        *traits["column"],
+        *explanation.columns["column"],
+        *clustering.names,
     ]
+    examples = explanation.examples.loc[number, list(dict.fromkeys(first))[:_MOST_COLUMNS]]
+    facts = explanation.clusters.loc[number].to_dict()
+    return facts | {
+        "number": number,
+        "name": plain_label(names.get(number, facts["name"]), 120),
+        "trust": _trust(facts["stability"]),
+        "traits": traits.to_dict("records"),
+        "columns": [plain_label(name, 40) for name in examples],
+        "examples": [[*map(_cell, row)] for row in examples.itertuples(name=None)],
+    }
 
-
-def _pictures(model: Any, clustering: Clustering) -> _Html:
-    def of_rows(plot: Callable[..., Any]) -> Callable[..., Any]:
-        return partial(plot, model, clustering.table)
-
-    flat = " The columns are projected on a plane, where clusters may overlap that are apart in full." * (
-        len(clustering.names) > 2
+# %% ../../nbs/report/page.ipynb #5b36d1fc
+def _outliers(clustering: Clustering, explanation: Explanation) -> Iterator[dict[str, Any]]:
+    unusual, naming = (
+        explanation.outliers.query(f"outlier_score >= {_LEAST_UNUSUAL}"),
+        _naming_columns(clustering),
     )
-    figures = [_figure(of_rows(plots.plot_clusters), "The clusters", f"Each dot is a row.{flat}")]
-    if clustering.labels.max() >= 0:
-        figures.append(
-            _figure(
-                of_rows(plots.plot_profiles), "Profiles", "Each cluster's medians, in the columns' own units."
-            )
-        )
-    caption = (
-        "Bright cells are pairs of rows that are alike. Light outside the squares shows clusters that touch."
-    )
-    figures.append(_figure(of_rows(plots.plot_depth_matrix), "The depth matrix", caption))
-    if getattr(clustering.clusterer, "coverage_", None) is not None:
-        caption = "The order in which groups would merge. Long upright lines are clear divisions."
-        figures.append(_figure(partial(plots.plot_hierarchy, model), "The hierarchy", caption))
-        caption = "The share of the rows that lie near the first few local centres."
-        figures.append(_figure(partial(plots.plot_coverage, model), "Coverage", caption))
-    return _tag("div", *figures, class_="figures")
-
-
-def _cluster_section(cluster: int, explanation: Explanation, shown: list[Any]) -> _Html:
-    traits = []
-    for trait in explanation.columns[explanation.columns["cluster"] == cluster].itertuples():
-        median, low, high, others = _numbers(trait.median, trait.q25, trait.q75, trait.others_median)
-        contrast = contrast_text(trait.direction, others)
-        detail = f" is {trait.direction}: typically {median} (half lie from {low} to {high}), {contrast}."
-        traits.append(_tag("li", _tag("b", trait.column), detail))
-    examples = explanation.examples.loc[cluster, shown].itertuples(name=None)
-    return _tag(
-        "section",
-        _tag("h3", _cluster_name(cluster), f": {explanation.clusters['size'][cluster]:,} rows"),
-        _tag("ul", *traits),
-        _tag("p", "Its deepest, most typical rows:", class_="quiet"),
-        _table(
-            ["Row", *(plain_label(name, 40) for name in shown)], (list(map(_cell, row)) for row in examples)
-        ),
-        id=f"cluster-{cluster}",
-    )
-
-
-def _outlier_section(explanation: Explanation, clustering: Clustering) -> list[_Html]:
-    naming = [name for name in clustering.table if name not in clustering.names][:2]
-    items = []
-    for row, causes in explanation.outliers.groupby("row", sort=False):
-        known_as = ", ".join(filter(None, map(_cell, clustering.table.loc[[row], naming].iloc[0])))
+    for row, causes in unusual.groupby("row", sort=False):
         reasons = []
         for cause in causes.itertuples():
-            value, expected = _numbers(cause.value, cause.expected)
+            pair = cause.value, cause.expected
             reasons.append(
-                _tag("li", _tag("b", cause.column), f" is {value}, where similar rows have {expected}.")
+                [cause.column, *(number_texts(pair) if isinstance(pair[0], float) else map(_cell, pair))]
             )
-        score = f" · score {number_text(cause.outlier_score, 2)} · "
-        head = (
-            _tag("b", f"Row {row}"),
-            f" ({known_as})" if known_as else "",
-            score,
-            _cluster_name(cause.cluster),
-        )
-        items.append(_tag("li", *head, _tag("ul", *reasons)))
-    remark = "A score of 1 is typical. At 3, a row is three times as far from its neighbours as is usual in its cluster."
-    return [
-        _tag("p", remark, class_="quiet"),
-        _tag("ol", *items) if items else _tag("p", "No row stands out."),
-    ]
+        known_as = "".join(map(_cell, clustering.table.loc[[row], naming].iloc[0]))
+        score = number_text(cause.outlier_score, 2)
+        yield {"row": row, "known_as": known_as, "score": score, "cluster": cause.cluster, "reasons": reasons}
 
-# %% ../../nbs/report/page.ipynb #5ae3269d
+
+def _method(model: Any) -> str:
+    steps = [type(step).__name__ for _, step in getattr(model, "steps", [])[:-1] if hasattr(step, "fit")]
+    return " → ".join([*steps, repr(last_step(model))])
+
+
+def _outcomes(lines: list[Line]) -> list[Line]:
+    "The flags among `lines` that differ most between the clusters, for the first table."
+    flags = [line for line in lines if line.variable.yes is not None]
+    return [line for line in flags if np.abs(line.shades).max() > 0.1][:2]
+
+# %% ../../nbs/report/page.ipynb #27d00733
 def write_report(
-    model: Any,  # a fitted clusterer, ours or scikit-learn's
-    X: Any,  # the table that it was fitted on; further columns are shown in the examples
-    path: FilePath,  # of the HTML file
+    model: Any,
+    X: Any,
+    path: FilePath,
     title: str = "Clusters",
-    notes: Sequence[str] = (),  # sentences about the data, for the end of the page
-    refit: bool = True,  # as for `explain`
+    notes: Sequence[str] = (),
+    refit: bool = True,
+    *,
+    names: Mapping[int, str] | None = None,
+    n_unlabelled: int = 0,
 ) -> None:
-    "Write a self-contained HTML page that explains a fitted `model`. It shows some rows of `X` in full."
+    """Write a self-contained HTML page that explains a fitted model. It shows some rows of `X` in full.
+
+    Parameters
+    ----------
+    model : estimator
+        A fitted clusterer, ours or scikit-learn's, or a `Pipeline` that ends in one.
+    X : DataFrame or array of shape (n_rows, n_columns)
+        The table that it was fitted on. Further columns, such as an outcome, are profiled by cluster.
+    path : path-like
+        The HTML file.
+    title : str
+        The heading.
+    notes : list of str
+        Sentences about the data, for the end of the page.
+    refit : bool
+        Whether to measure stability with five more fits, if the model has no `cluster_stability_`.
+    names : dict of int to str, optional
+        Your names for some clusters; the others get generated ones.
+    n_unlabelled : int
+        How many rows were set aside before the fit, and so are not in `X`.
+
+    Examples
+    --------
+    >>> import tempfile, depthnb as dn
+    >>> from sklearn.datasets import load_iris
+    >>> X = load_iris(as_frame=True).data
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dn.write_report(dn.DLCC().fit(X), X, f"{folder}/iris.html", names={0: "Slender"})
+    """
     check_destination(path)
     clustering = clustering_of(model, X)
-    explanation = explain(model, clustering.table, refit=refit)
-    n_clusters, n_noise = len(explanation.clusters), int(np.sum(clustering.labels < 0))
-    lead = f"{len(clustering.labels):,} rows form {n_clusters:,} cluster{'s' * (n_clusters != 1)}"
-    carried = [name for name in clustering.table if name not in clustering.names][:4]
-    shown = list(dict.fromkeys([*carried, *explanation.columns["column"], *clustering.names]))[:_MOST_COLUMNS]
-    shown = [name for name in clustering.table if name in shown]
-    facts = [getattr(clustering.clusterer, "explanation_", None), *notes]
-    body = [
-        _tag("h1", title),
-        _tag("p", lead, f", with {n_noise:,} left as noise." if n_noise else ".", class_="lead"),
-        _tag("p", f"Clustered on {first_few(clustering.names, 20)}.", class_="quiet"),
-        *_overview(explanation),
-        _tag("h2", "Pictures"),
-        _pictures(model, clustering),
-        _tag("h2", "The clusters, one by one"),
-        *(
-            _cluster_section(cluster, explanation, shown)
-            for cluster in explanation.clusters.index[:_MOST_CLUSTERS]
-        ),
-        _tag("h2", "The most unusual rows"),
-        *_outlier_section(explanation, clustering),
-        _tag("h2", "How this was made"),
-        _tag(
-            "ul",
-            _tag("li", "Method: ", _tag("code", repr(model))),
-            *(_tag("li", fact) for fact in facts if fact),
-        ),
-    ]
-    head = [
-        _tag("meta", charset="utf-8"),
-        _tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        _tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        _tag("title", title),
-        _tag("style", _STYLE),
-    ]
-    footer = _tag("footer", f"Made with depthnb {depthnb.__version__}.")
-    page = _tag("html", _tag("head", *head), _tag("body", _tag("main", *body), footer), lang="en")
+    present = np.unique(clustering.labels[clustering.labels >= 0]).tolist()
+    if not isinstance(names, Mapping | None) or not set(names or {}) <= set(present):
+        raise ValueError(f"names must map clusters ({first_few(present, 20)}) to their names, got {names!r}.")
+    explanation = explain_clustering(clustering, n_examples=3, n_columns=4, n_outliers=8, refit=refit)
+    shown = present[:_MOST_CLUSTERS]
+    curves = curve_columns(clustering)  # five of them stand for the rest
+    spared = {v.name for v in curves} - {v.name for v in curves[:: max(1, len(curves) // 5)]}
+    fitted = side_by_side(clustering, [v for v in clustering.variables if v.name not in spared], shown)
+    left_out = side_by_side(clustering, clustering.left_out, shown, by_mean=True)
+    left_out.sort(key=lambda line: line.variable.yes is None)  # an outcome is usually a flag
+    templates = Environment(
+        loader=PackageLoader("depthnb.report", "."), autoescape=True, undefined=StrictUndefined
+    )
+    templates.filters.update(count="{:,}".format, share=share_text, colour=colour_of, short=plain_label)
+    page = templates.get_template("page.html").render(
+        title=title,
+        n_labelled=int(np.sum(clustering.labels >= 0)),
+        n_noise=int(np.sum(clustering.labels < 0)),
+        n_unlabelled=check_integer("n_unlabelled", n_unlabelled, minimum=0),
+        n_clusters=len(present),
+        clusters=[_cluster(number, clustering, explanation, names or {}) for number in shown],
+        verdict=getattr(clustering.clusterer, "explanation_", None),
+        outcomes=_outcomes(left_out),
+        pictures=list(_pictures(clustering)),
+        fitted=fitted[:_MOST_LINES],
+        left_out=left_out[:_MOST_LINES],
+        outliers=list(_outliers(clustering, explanation)),
+        diagnostics=list(_diagnostics(clustering)),
+        columns=first_few(clustering.names, 30),
+        method=_method(model),
+        notes=[note for note in ([notes] if isinstance(notes, str) else notes) if note],
+        version=depthnb.__version__,
+    )
     with atomic_write(path) as file:
-        file.write(f"<!doctype html>\n{page}\n".encode(errors="replace"))
+        file.write(page.encode(errors="replace"))

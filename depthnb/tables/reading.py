@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Table', 'load_table', 'read_table']
 
-# %% ../../nbs/tables/reading.ipynb #e988ebbb
+# %% ../../nbs/tables/reading.ipynb #ce4c17ff
 import logging
 import re
 from collections.abc import Sequence
@@ -19,17 +19,14 @@ import pandas as pd
 
 from ..core.validation import BoolArray, FloatArray, IntArray, first_few
 from .column_types import infer_type
-from .columns import doubts_about, find_columns, is_id_name, naming_role
+from .columns import DATE, doubts_about, find_columns, is_id_name, naming_role
 from .delimited import overlong_row
 from .grids import read_grid
 from .layout import Grid, distinct_names
 from .sources import MAX_GIGABYTES, Dialect, read_bytes
 from .spelling import Readings, is_whole, read_cells, read_number
 
-# %% ../../nbs/tables/reading.ipynb #43153a90
-_DATE = re.compile(r"\s*\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}")
-
-
+# %% ../../nbs/tables/reading.ipynb #4d89b51c
 def _spread(column: pd.Series) -> Any:
     "All of a short column, or ten runs of cells from all along a long one."
     if len(column) <= 200:
@@ -57,7 +54,7 @@ def _evident_role(column: pd.Series, dialect: Dialect) -> str | None:
     is_flag = pd.api.types.infer_dtype(present) == "boolean"
     if not is_flag and np.sum(~np.isnan(sample.point) | ~np.isnan(sample.comma)) >= len(present) / 10:
         return None
-    return "dates" if all(_DATE.match(str(cell)) for cell in present) else "text"
+    return "dates" if all(DATE.match(str(cell)) for cell in present) else "text"
 
 
 def _decimal_of(readings: Readings, shown: set[str], grid: Grid, column: pd.Series, dialect: Dialect) -> str:
