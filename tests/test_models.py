@@ -3,13 +3,19 @@ import pickle
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
+from customers import encoded, subscribers
 from samples import blobs
 from saved_models import ESTIMATORS, FOLDER, answers, fitted
+from sklearn.base import clone
+from sklearn.cluster import KMeans
+from sklearn.compose import make_column_selector, make_column_transformer
 from sklearn.decomposition import PCA
+from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardScaler
 
 import depthnb as dn
 from depthnb.stats.scaling import Scaling
@@ -85,8 +91,42 @@ def test_scikit_learn_parts_are_saved_as_data(tmp_path):
 def test_a_failed_save_keeps_the_old_file(path):
     before = path.read_bytes()
     with pytest.raises(ValueError, match="func: a saved model holds data only"):
-        dn.save(make_pipeline(FunctionTransformer(np.tanh), dn.DBCA()).fit(blobs()[0]), path)
+        dn.save(make_pipeline(FunctionTransformer(lambda X: X / 2), dn.DBCA()).fit(blobs()[0]), path)
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
+
+
+def selected(columns):
+    levels = make_pipeline(
+        SimpleImputer(strategy="most_frequent"), OneHotEncoder(drop="first", min_frequency=5)
+    )
+    numbers = make_pipeline(SimpleImputer(add_indicator=True), FunctionTransformer(np.sqrt, np.square))
+    steps = (levels, columns), (numbers, slice("months", "bill")), ("drop", [0])
+    return make_pipeline(make_column_transformer(*steps, remainder="passthrough"), dn.DLCC())
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        encoded(KMeans(3, random_state=0)),
+        selected(make_column_selector(dtype_exclude=np.number)),
+        selected(pd.Index(["contract", "churn"])),
+    ],
+)
+def test_an_ordinary_pipeline_is_saved_whole(tmp_path, model):
+    table, new = subscribers(), subscribers(50, seed=1)
+    dn.save(model.fit(table), tmp_path / "model.dnb")
+    again = dn.load(tmp_path / "model.dnb")
+    assert np.array_equal(again.predict(new), model.predict(new)) and len(set(model.predict(new))) > 1
+    assert np.array_equal(clone(again).fit_predict(table), model[-1].labels_)
+
+
+@pytest.mark.parametrize("name", ["numpy.load", "eval", "os.getcwd"])
+def test_a_model_names_only_elementwise_functions(tmp_path, name):
+    with zipfile.ZipFile(tmp_path / "model.dnb", "w") as archive:
+        index = {"format": "depthnb model", "version": 2, "contents": {"model": {"named": name}}}
+        archive.writestr("model.json", json.dumps(index))
+    with pytest.raises(ValueError, match="not a function that a model may hold"):
+        dn.load(tmp_path / "model.dnb")
 
 
 def test_a_model_is_a_small_multiple_of_its_table(tmp_path):

@@ -5,16 +5,19 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'write_archive', 'read_archive']
 
-# %% ../../nbs/storage/archives.ipynb #f335416a
+# %% ../../nbs/storage/archives.ipynb #ee21bc72
 import dataclasses
 import inspect
 import json
 import zipfile
+from collections import UserList
 from typing import Any, BinaryIO
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.base import BaseEstimator
+from sklearn.compose import make_column_selector
 
 import depthnb
 from .tags import tag_of, tagged_class
@@ -39,7 +42,19 @@ def _defaults(kind: Any) -> dict[str, Any]:
         if callable(field.default_factory) or field.default is not dataclasses.MISSING
     }
 
-# %% ../../nbs/storage/archives.ipynb #16a2c15b
+# %% ../../nbs/storage/archives.ipynb #c90abb52
+_NAMED: dict[str, Any] = {
+    **{f"numpy.{name}": item for name, item in vars(np).items() if isinstance(item, np.ufunc)},
+    **{
+        f"numpy.{kind.__name__}": kind
+        for kind in (*np.sctypeDict.values(), np.number, np.integer, np.floating)
+    },
+    **{kind.__name__: kind for kind in (bool, int, float, str, object)},
+    "pandas.NA": pd.NA,
+}
+_NAME_OF = {id(item): name for name, item in _NAMED.items()}
+
+# %% ../../nbs/storage/archives.ipynb #3f5ac8db
 class _Encoder:
     def __init__(self) -> None:
         self.arrays: dict[int, tuple[int, Any]] = {}
@@ -64,7 +79,15 @@ class _Encoder:
                     self.encode([rows.data, rows.indices, rows.indptr], where),
                 ]
             }
-        if type(value) is list:
+        if id(value) in _NAME_OF:
+            return {"named": _NAME_OF[id(value)]}
+        if isinstance(value, np.dtype) and value.names is None:
+            return {"dtype": value.str}
+        if isinstance(value, slice):
+            return {"slice": self.encode([value.start, value.stop, value.step], where)}
+        if type(value) is make_column_selector:
+            return {"selector": self.encode([value.pattern, value.dtype_include, value.dtype_exclude], where)}
+        if type(value) is list or isinstance(value, pd.Index | UserList | range):  # of columns, as a rule
             return [self.encode(item, where) for item in value]
         if type(value) is tuple:
             return {"tuple": self.encode(list(value), where)}
@@ -137,7 +160,7 @@ def _build(name: str, fields: dict[str, Any]) -> Any:
         object.__setattr__(instance, field, value)
     return instance
 
-# %% ../../nbs/storage/archives.ipynb #9b0cb89b
+# %% ../../nbs/storage/archives.ipynb #d92ecdb5
 class _Decoder:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
@@ -157,6 +180,17 @@ class _Decoder:
                 rows = sparse.csr_array(tuple(self.decode(parts)), shape=tuple(shape))
                 rows.check_format(full_check=True)
                 return rows.asformat(layout if layout in ("csc", "coo") else "csr")
+            case {"named": str(name)}:
+                if name not in _NAMED:
+                    raise ValueError(f"it names {name!r}, which is not a function that a model may hold")
+                return _NAMED[name]
+            case {"dtype": str(code)}:
+                return np.dtype(code)
+            case {"slice": [*bounds]}:
+                return slice(*self.decode(bounds))
+            case {"selector": [pattern, include, exclude]}:
+                types = {"dtype_include": self.decode(include), "dtype_exclude": self.decode(exclude)}
+                return make_column_selector(pattern, **types)
             case {"tuple": list(items)}:
                 return tuple(self.decode(items))
             case {"dict": list(pairs)}:
