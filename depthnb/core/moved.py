@@ -13,7 +13,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../../nbs/core/moved.ipynb #f650401d
+# %% ../../nbs/core/moved.ipynb #d578835c
 # "module" or "module:Name" in release 0.1.0, and the same today.
 MOVED = {
     "app.archives": "storage.archives",
@@ -41,20 +41,10 @@ MOVED = {
     "cluster.cdibm": "cluster.cdibm.estimator",
     "cluster.crad": "cluster.crad.estimator",
     "cluster.dbmca": "cluster.dbmca.estimator",
-    "cluster.dlcc.automatic": "cluster.dlcc.auto.automatic",
-    "cluster.dlcc.basins": "cluster.dlcc.auto.basins",
-    "cluster.dlcc.ellipsoids": "stats.student",
-    "cluster.dlcc.extension": "cluster.dlcc.auto.extension",
     "cluster.dlcc.filtering": "cluster.dlcc.paper.filtering",
     "cluster.dlcc.grouping": "cluster.dlcc.paper.grouping",
-    "cluster.dlcc.ladder": "cluster.dlcc.auto.ladder",
-    "cluster.dlcc.moats": "cluster.dlcc.auto.moats",
-    "cluster.dlcc.rivals": "cluster.dlcc.auto.rivals",
-    "cluster.dlcc.sample": "cluster.dlcc.auto.sample",
     "cluster.dlcc.selection": "cluster.dlcc.paper.selection",
     "cluster.dlcc.temporary": "cluster.dlcc.paper.temporary",
-    "cluster.dlcc.verdict": "cluster.dlcc.auto.verdict",
-    "cluster.dlcc.voting": "cluster.dlcc.auto.voting",
     "cluster.linking": "cluster.crad.linking",
     "cluster.medoids": "cluster.dbmca.medoids",
     "cluster.settings": "core.validation",

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['FloatArray', 'IntArray', 'BoolArray', 'is_dask', 'in_memory', 'first_few', 'check_table', 'check_fit_table',
-           'check_predict_table', 'check_integer', 'check_real', 'check_choice', 'check_seed', 'check_integers',
-           'check_n_clusters', 'option_names', 'check_options']
+           'check_columns', 'check_predict_table', 'check_integer', 'check_real', 'check_choice', 'check_seed',
+           'check_integers', 'check_n_clusters', 'option_names', 'check_options']
 
 # %% ../../nbs/core/validation.ipynb #b68151c3
 import inspect
@@ -115,7 +115,7 @@ def check_table(table: Any, name: str = "X", min_rows: int = 1, accept_sparse: b
     # numba would compile each kernel again for read-only arrays.
     return values if values.flags.writeable else values.copy()
 
-# %% ../../nbs/core/validation.ipynb #4e61ccbc
+# %% ../../nbs/core/validation.ipynb #4e40a261
 def check_fit_table(
     estimator: BaseEstimator, table: Any, min_rows: int = 1, accept_sparse: bool = False
 ) -> Any:
@@ -126,12 +126,8 @@ def check_fit_table(
     return values
 
 
-def check_predict_table(estimator: BaseEstimator, table: Any, accept_sparse: bool = False) -> Any:
-    "`check_table` for a fitted `estimator`, whose columns `table` must have."
-    check_is_fitted(estimator)
-    table = in_memory(table)
-    if not hasattr(table, "columns"):
-        table = check_table(table, accept_sparse=accept_sparse)
+def check_columns(estimator: BaseEstimator, table: Any) -> None:
+    "Raise unless `table` has the columns that `estimator` was fitted on."
     try:
         validate_data(estimator, table, reset=False, skip_check_array=True)
     except ValueError as error:
@@ -139,6 +135,15 @@ def check_predict_table(estimator: BaseEstimator, table: Any, accept_sparse: boo
             raise
         expected = first_few(estimator.feature_names_in_, limit=20)
         raise ValueError(f"{error}\nThe model was fitted on the columns {expected}.") from None
+
+
+def check_predict_table(estimator: BaseEstimator, table: Any, accept_sparse: bool = False) -> Any:
+    "`check_table` for a fitted `estimator`, whose columns `table` must have."
+    check_is_fitted(estimator)
+    table = in_memory(table)
+    if not hasattr(table, "columns"):
+        table = check_table(table, accept_sparse=accept_sparse)
+    check_columns(estimator, table)
     return check_table(table, accept_sparse=accept_sparse)
 
 # %% ../../nbs/core/validation.ipynb #05d90dd0

@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator
 
 from ..core.moved import current_place
 
-# %% ../../nbs/storage/tags.ipynb #4a42f611
+# %% ../../nbs/storage/tags.ipynb #5c5c90e1
 TAGS = {
     "BisectingSpatialMedian": "cluster.bisecting.estimator:BisectingSpatialMedian",
     "Split": "cluster.bisecting.estimator:Split",
@@ -29,6 +29,17 @@ TAGS = {
     "DLCC": "cluster.dlcc.estimator:DLCC",
     "Hierarchy": "cluster.dlcc.hierarchy:Hierarchy",
     "Alternative": "cluster.dlcc.stages:Alternative",
+    "Settings": "cluster.dlcc.stages:Settings",
+    "Sample": "cluster.dlcc.auto.sample:Sample",
+    "View": "cluster.dlcc.auto.view:View",
+    "CosineView": "cluster.dlcc.auto.directions:CosineView",
+    "Predictor": "cluster.dlcc.predictor:Predictor",
+    "Coding": "stats.coding:Coding",
+    "Numbers": "stats.coding:Numbers",
+    "Levels": "stats.coding:Levels",
+    "Places": "stats.coding:Places",
+    "Schema": "tables.schema:Schema",
+    "Column": "tables.schema:Column",
     "Standing": "cluster.standing:Standing",
     "CircleDepth": "depths.angular:CircleDepth",
     "SampledCones": "depths.angular:SampledCones",

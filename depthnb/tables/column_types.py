@@ -26,16 +26,16 @@ class Inference:
     type: str
     doubt: str | None = None
 
-# %% ../../nbs/tables/column_types.ipynb #6e19d7a3
+# %% ../../nbs/tables/column_types.ipynb #b0ca4fc6
 _FEWEST_ROW_NUMBERS = 30  # a shorter run of whole numbers may be a measurement
 
 
-def _infer_from_numbers(values: FloatArray, is_whole: bool) -> Inference:
+def _infer_from_numbers(values: FloatArray, is_whole: bool, n_rows: int) -> Inference:
     distinct = np.unique(values[np.isfinite(values)])
     steps = np.diff(distinct)
     if len(distinct) == 2:
         return Inference("category")
-    if is_whole and len(distinct) == len(values) >= _FEWEST_ROW_NUMBERS and (steps == 1).all():
+    if is_whole and len(distinct) == len(values) >= _FEWEST_ROW_NUMBERS and steps.sum() < n_rows:
         return Inference("ignored", "it numbers the rows")
     if 2 < len(distinct) <= min(FEW_LEVELS, len(values) / 3):
         multiples = steps / steps.min()  # a level may be absent
@@ -69,9 +69,9 @@ def without_blanks(column: pd.Series) -> pd.Series:
         ) from None
     return column.mask(column.isin(blanks)) if blanks else column
 
-# %% ../../nbs/tables/column_types.ipynb #19eca2a6
-def infer_type(column: pd.Series) -> Inference:
-    "The type that the values of `column` suggest."
+# %% ../../nbs/tables/column_types.ipynb #88793818
+def infer_type(column: pd.Series, n_rows: int | None = None) -> Inference:
+    "The type that the values of `column` suggest. It may be a sample from a table of `n_rows`."
     if column.dtype.kind in "mM":
         return Inference("ignored", "it holds dates or times")
     is_declared = isinstance(column.dtype, pd.CategoricalDtype)
@@ -80,7 +80,7 @@ def infer_type(column: pd.Series) -> Inference:
     numbers, words = _parsed(column)
     known = numbers[~np.isnan(numbers)]
     if words.empty and not is_declared:
-        return _infer_from_numbers(numbers, is_whole=column.dtype.kind in "iu")
+        return _infer_from_numbers(numbers, column.dtype.kind in "iu", n_rows or len(column))
     n_codes, n_cells = len(np.unique(known)), len(known) + len(words)
     if len(known) > len(words) > 0 and not is_declared:
         if n_codes > FEW_LEVELS or 2 * n_codes > len(known):

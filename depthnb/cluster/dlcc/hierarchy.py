@@ -18,20 +18,25 @@ from ...neighbours.tree import build_index, nearest
 from ...similarity.links import WhitenedLinks
 from ...stats.gaussians import cluster_moments
 
-# %% ../../../nbs/cluster/dlcc/hierarchy.ipynb #14db488f
+# %% ../../../nbs/cluster/dlcc/hierarchy.ipynb #58e55123
 @dataclass(frozen=True)
 class Hierarchy:
     "Each row's leaf, and the leaves' merges as a SciPy linkage matrix."
 
     leaves: IntArray
     linkage: FloatArray
+    sizes: FloatArray | None = None  # of the leaves, if rows do not count once each
 
     @property
     def n_leaves(self) -> int:
         return len(self.linkage) + 1
 
     def cut(self, n_clusters: int) -> IntArray:
-        "Labels for exactly `n_clusters` clusters, numbered by falling size."
+        "Labels for exactly `n_clusters` clusters, numbered by falling size. A row in no leaf gets -1."
+        return np.r_[self.cut_leaves(n_clusters), -1][self.leaves]
+
+    def cut_leaves(self, n_clusters: int) -> IntArray:
+        "The cluster of each leaf in `cut`."
         if check_integer("n_clusters", n_clusters) > self.n_leaves:
             raise ValueError(
                 f"This hierarchy can be cut into 1 to {self.n_leaves} clusters, not {n_clusters}."
@@ -39,7 +44,8 @@ class Hierarchy:
         merged = self.linkage[: self.n_leaves - n_clusters, :2].astype(np.intp)
         made = np.repeat(self.n_leaves + np.arange(len(merged)), 2)
         clusters = components(self.n_leaves + len(merged), merged.ravel(), made)[: self.n_leaves]
-        return number_by_size(clusters, np.bincount(self.leaves))[self.leaves]  # ties go by leaf order
+        sizes = np.bincount(self.leaves + 1)[1:] if self.sizes is None else self.sizes
+        return number_by_size(clusters, sizes)  # ties go by leaf order
 
 
 def hierarchy_of(leaves: IntArray, merges: Links) -> Hierarchy:

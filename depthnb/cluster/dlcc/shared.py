@@ -5,17 +5,20 @@
 # %% auto #0
 __all__ = ['SharedStages', 'share_stages', 'fit_shared', 'labels_shared']
 
-# %% ../../../nbs/cluster/dlcc/shared.ipynb #23916088
+# %% ../../../nbs/cluster/dlcc/shared.ipynb #4c228060
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
+from .fitting import fit_stages
+from .parameters import checked_settings, geometry_key, has_view
 from sklearn.base import clone
 
-from .estimator import DLCC, checked_settings, fit_stages, geometry_key
+from .estimator import DLCC
 from .paper.selection import best_trial, sizes_to_try
 from .stages import Stages
 from ...core.blocks import workers
@@ -23,7 +26,7 @@ from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_fit_table, check_table
 from ...similarity.choice import build_geometry
 
-# %% ../../../nbs/cluster/dlcc/shared.ipynb #89be6414
+# %% ../../../nbs/cluster/dlcc/shared.ipynb #c8f448e4
 @dataclass(frozen=True)
 class SharedStages:
     "A checked table, and its stages under each similarity asked for."
@@ -42,7 +45,7 @@ def share_stages(estimators: Iterable[DLCC], X: Any) -> SharedStages:
     shared = SharedStages(check_table(X), {})
     wanted: defaultdict[Any, set[tuple[str, int, str]]] = defaultdict(set)
     with workers():
-        for estimator in estimators:
+        for estimator in filterfalse(has_view, estimators):
             with suppress(ValueError):
                 settings = checked_settings(estimator, len(shared.X))
                 key = geometry_key(estimator, settings)
@@ -62,6 +65,8 @@ def share_stages(estimators: Iterable[DLCC], X: Any) -> SharedStages:
 
 def fit_shared(estimator: DLCC, X: Any, shared: SharedStages) -> DLCC:
     "`estimator.fit(X)`, from the shared stages of `X`."
+    if has_view(estimator):
+        return estimator.fit(X)
     settings = checked_settings(estimator, len(check_fit_table(estimator, X)))
     with workers(estimator.n_jobs):
         fit_stages(estimator, shared.stages(geometry_key(estimator, settings)), settings)
@@ -71,13 +76,13 @@ def fit_shared(estimator: DLCC, X: Any, shared: SharedStages) -> DLCC:
 def labels_shared(estimator: DLCC, shared: SharedStages) -> IntArray:
     "The partition that `fit_shared` would give, without depths or a hierarchy where they can be skipped."
     settings = checked_settings(estimator, len(shared.X))
-    stages = shared.stages(geometry_key(estimator, settings))
     if (
         settings.strategy == "auto"
         or settings.n_clusters is not None
         or estimator.label_outliers is not False
     ):
         return fit_shared(clone(estimator), shared.X, shared).labels_
+    stages = shared.stages(geometry_key(estimator, settings))
     with workers(estimator.n_jobs):
         trial = best_trial(stages, settings)[0]
     rows, labels = stages.geometry.rows, trial.assignment.labels

@@ -24,7 +24,7 @@ from ...core.validation import FloatArray, IntArray
 from ...similarity.choice import Geometry
 from ...similarity.neighbours import MetricSimilarity, Neighbours, NeighbourTable, neighbour_table
 
-# %% ../../../nbs/cluster/dlcc/stages.ipynb #362767be
+# %% ../../../nbs/cluster/dlcc/stages.ipynb #75de6bd8
 @dataclass(frozen=True)
 class Settings:
     "An estimator's checked settings; None is still to be chosen."
@@ -38,6 +38,8 @@ class Settings:
     cut: str = "stable"
     local_depth: str = "auto"
     seed: int = 0
+    most_clusters: int | None = None  # with `n_clusters` as the fewest, if a range was given
+    least_size: float = 0.0  # of a cluster, in rows
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,6 @@ class Outcome:
     local_depth: str
     explanation: str
     reach: FloatArray | None = None
-    stability: FloatArray | None = None  # of each row's cluster
-    alternatives: tuple[Alternative, ...] | None = None
 
 # %% ../../../nbs/cluster/dlcc/stages.ipynb #19d90456
 @dataclass
