@@ -57,6 +57,18 @@ def dropped_text():
             yield f"{path.relative_to(ROOT)}: the text below the description needs a cell of its own"
 
 
+def misfiled_pages():
+    """The sidebar lists each page once."""
+    folder = ROOT / "nbs"
+    patterns = re.findall(r"[\w/*]+\.ipynb", (folder / "_quarto.yml").read_text(encoding="utf-8"))
+    listed = [path for pattern in patterns for path in list(folder.glob(pattern)) or [folder / pattern]]
+    for path in sorted({*listed, *folder.rglob("*.ipynb")}):
+        if not path.exists():
+            yield f"_quarto.yml: there is no {path.relative_to(folder)}"
+        elif listed.count(path) != 1:
+            yield f"_quarto.yml: {path.relative_to(folder)} is listed {listed.count(path)} times"
+
+
 class QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_): ...
 
@@ -81,6 +93,7 @@ if __name__ == "__main__":
         sys.exit("There is no site; run nbdev_docs first.")
     faults = [
         *dropped_text(),
+        *misfiled_pages(),
         *broken_links(pages),
         *(faults_in_browser(pages) if "--browser" in sys.argv else ()),
     ]

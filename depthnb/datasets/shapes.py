@@ -13,7 +13,7 @@ from scipy.stats import vonmises_fisher
 
 from ..core.validation import FloatArray, IntArray, check_integer, check_real, check_seed, check_table
 
-# %% ../../nbs/datasets/shapes.ipynb #097781bd
+# %% ../../nbs/datasets/shapes.ipynb #81ae7ff9
 def make_von_mises_fisher(
     n_samples: Any = 100,
     centers: Any = 3,
@@ -21,10 +21,32 @@ def make_von_mises_fisher(
     n_features: int = 3,
     random_state: Any = 0,
 ) -> tuple[FloatArray, IntArray]:
-    """Unit rows in von Mises-Fisher clusters, and their labels.
+    """Generate clusters of directions.
 
-    `centers` is a table of mean directions, or how many to draw at random in `n_features` dimensions.
-    `n_samples` is a total or one size a cluster, and `concentration` is one value or one a cluster.
+    Parameters
+    ----------
+    n_samples : int or list of int, default=100
+        The total, or one size a cluster.
+    centers : int or array-like of shape (n_clusters, n_features), default=3
+        The mean directions, or how many to draw at random.
+    concentration : float or list of float, default=10.0
+        One value, or one a cluster; larger is tighter.
+    n_features : int, default=3
+        Used if the centres are drawn.
+    random_state : int, Generator or None, default=0
+
+    Returns
+    -------
+    X : ndarray of shape (n_rows, n_features)
+        Rows of length 1, from von Mises-Fisher distributions.
+    labels : ndarray of shape (n_rows,)
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> X, labels = dn.make_von_mises_fisher([20, 30], centers=2)
+    >>> X.shape, int(labels.sum())
+    ((50, 3), 30)
     """
     rng = np.random.default_rng(check_seed(random_state))
     if np.ndim(centers) == 0:

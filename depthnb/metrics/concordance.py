@@ -54,13 +54,55 @@ def _discordance(a: Any, b: Any) -> tuple[float, float]:
     below_a, below_b = counts.cumsum(axis=1)[:, :-1] / n_pairs
     return total / n_pairs, float(np.mean(below_a * (1 - below_b) + below_b * (1 - below_a)))
 
-# %% ../../nbs/metrics/concordance.ipynb #c3aca43e
+# %% ../../nbs/metrics/concordance.ipynb #0b00a180
 def normalized_concordance(a: Any, b: Any) -> float:
-    "The NDC of two partitions, each a list of labels or a table of memberships; from 0 to 1."
+    """The Rand index of two partitions, either of which may be fuzzy.
+
+    Parameters
+    ----------
+    a, b : array-like of shape (n_rows,) or (n_rows, n_clusters)
+        Each a list of labels, or a table of memberships whose rows sum to 1.
+
+    Returns
+    -------
+    float
+        The normalised degree of concordance, from 0 to 1.
+
+    References
+    ----------
+    Pandolfo and D'Ambrosio, on the depth-based medoids clustering algorithm.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.metrics.normalized_concordance([0, 0], [[1, 0], [0.75, 0.25]])
+    0.75
+    """
     return float(1 - _discordance(a, b)[0])
 
 
 def adjusted_concordance(a: Any, b: Any) -> float:
-    "The ACI of two partitions, each a list of labels or a table of memberships; 0 by chance and 1 at best."
+    """The adjusted Rand index of two partitions, either of which may be fuzzy.
+
+    Parameters
+    ----------
+    a, b : array-like of shape (n_rows,) or (n_rows, n_clusters)
+        Each a list of labels, or a table of memberships whose rows sum to 1.
+
+    Returns
+    -------
+    float
+        The adjusted concordance index: 0 by chance and 1 at best.
+
+    References
+    ----------
+    Pandolfo and D'Ambrosio, on the depth-based medoids clustering algorithm.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.metrics.adjusted_concordance([0, 0, 1], [[0, 1], [0, 1], [1, 0]])
+    1.0
+    """
     observed, by_chance = _discordance(a, b)
     return float(1 - observed / by_chance) if by_chance > 0 else 1.0

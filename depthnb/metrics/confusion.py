@@ -15,18 +15,56 @@ from sklearn.metrics.cluster import contingency_matrix
 
 from .labels import check_labels
 
-# %% ../../nbs/metrics/confusion.ipynb #17b36cb7
+# %% ../../nbs/metrics/confusion.ipynb #6453ac55
 def cluster_entropy(labels_true: Any, labels_pred: Any) -> float:
-    "How mixed the classes are within a cluster, from 0 to 1."
+    """How mixed the known classes are within the clusters.
+
+    Parameters
+    ----------
+    labels_true : array-like of shape (n_rows,)
+        The known classes.
+    labels_pred : array-like of shape (n_rows,)
+        The clusters; -1 is noise, and counts as a cluster.
+
+    Returns
+    -------
+    float
+        From 0, if each cluster holds one class, to 1.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.metrics.cluster_entropy(["a", "a", "b", "b"], [0, 1, 1, 2])
+    0.5
+    """
     classes = check_labels(labels_true, name="labels_true", noise=False)
     table = contingency_matrix(classes, check_labels(labels_pred, len(classes), "labels_pred"))
     if len(table) == 1:
         return 0.0
     return float(np.average(entropy(table, base=len(table)), weights=table.sum(axis=0)))
 
-# %% ../../nbs/metrics/confusion.ipynb #0c84dc8a
+# %% ../../nbs/metrics/confusion.ipynb #2aba086d
 def misclustering_rate(labels_true: Any, labels_pred: Any) -> float:
-    "The share of rows outside the best one-to-one match of clusters to classes."
+    """The share of rows outside the best one-to-one match of clusters to classes.
+
+    Parameters
+    ----------
+    labels_true : array-like of shape (n_rows,)
+        The known classes.
+    labels_pred : array-like of shape (n_rows,)
+        The clusters; -1 is noise, and counts as wrong.
+
+    Returns
+    -------
+    float
+        From 0, which is perfect, to 1.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.metrics.misclustering_rate(["a", "a", "b", "b"], [1, 1, 1, 0])
+    0.25
+    """
     classes = check_labels(labels_true, name="labels_true", noise=False)
     clusters = check_labels(labels_pred, len(classes), "labels_pred")
     table = (

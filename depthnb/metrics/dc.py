@@ -49,7 +49,7 @@ def dc_of_links(links: WhitenedLinks | MatrixLinks, weakest: float, labels: IntA
     between = cluster_means(np.maximum(counts, 1), np.where(counts > 0, sums, weakest))
     return float(np.sum(sizes[scored] * within / between))
 
-# %% ../../nbs/metrics/dc.ipynb #ec1e4802
+# %% ../../nbs/metrics/dc.ipynb #06a92668
 class DCScorer:
     "The DC score of any partition of one table; see `dc_score`."
 
@@ -83,11 +83,41 @@ def weakest_link(forest: Links) -> float:
 
 
 def dc_score(
-    X: Any,  # the table
-    labels: Any,  # a cluster for each row; -1 is noise
-    covariance: Any = "mcd",  # of the Mahalanobis similarity: "mcd", "moment" or a matrix
-    min_cluster_size: int = 3,  # smaller pieces of a cluster are its outliers
-    similarity_matrix: Any = None,  # dense, sparse or Dask; replaces the Mahalanobis similarity
+    X: Any,
+    labels: Any,
+    covariance: Any = "mcd",
+    min_cluster_size: int = 3,
+    similarity_matrix: Any = None,
 ) -> float:
-    "The density-based clustering score of a partition; larger is better."
+    """The density-based clustering score, which does not prefer round clusters.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_columns)
+    labels : array-like of shape (n_rows,)
+        Numbers or words; -1 is noise, and adds nothing to the score.
+    covariance : {"mcd", "moment"} or array-like, default="mcd"
+        Of the Mahalanobis similarity.
+    min_cluster_size : int, default=3
+        Smaller pieces of a cluster are its outliers.
+    similarity_matrix : array-like of shape (n_rows, n_rows), optional
+        Dense, sparse, Dask or Zarr. It replaces the Mahalanobis similarity.
+
+    Returns
+    -------
+    float
+        Larger is better; -1 for fewer than two clusters.
+
+    References
+    ----------
+    Wang (2022), section 4.3.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from sklearn.datasets import make_circles
+    >>> X, rings = make_circles(400, factor=0.4, noise=0.04, random_state=0)
+    >>> dn.metrics.dc_score(X, rings) > dn.metrics.dc_score(X, X[:, 0] > 0)
+    True
+    """
     return DCScorer(X, covariance, min_cluster_size, similarity_matrix)(labels)

@@ -15,9 +15,31 @@ from ..core.validation import check_table
 from ..depths.spatial import spatial_depth
 from .labels import check_labels
 
-# %% ../../nbs/metrics/rad.ipynb #c88181da
+# %% ../../nbs/metrics/rad.ipynb #94cf4d7f
 def relative_average_depth(X: Any, labels: Any) -> float:
-    "Mean depth within two clusters less mean depth between them; of more, the mean over pairs. Noise is left out."
+    """Mean spatial depth within two clusters, less mean depth between them.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_columns)
+    labels : array-like of shape (n_rows,)
+        Numbers or words; -1 is noise, and is left out.
+
+    Returns
+    -------
+    float
+        Larger is better. Of more than two clusters, the mean over pairs.
+
+    References
+    ----------
+    Ding, Dang, Peng and Wilkins (2007), on bisecting k-spatialMedian.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.metrics.relative_average_depth([[0], [1], [5], [6]], [0, 0, 1, 1])
+    1.0
+    """
     X = check_table(X)
     labels = check_labels(labels, len(X))
     X, labels = X[labels >= 0], labels[labels >= 0]

@@ -47,9 +47,33 @@ def _clustered_units(X: Any, labels: Any, depth: str) -> tuple[Any, IntArray]:
     refuse_zero_rows((abs(X).sum(axis=1) + (labels < 0))[:, None])
     return unit_rows(X[labels >= 0]), labels[labels >= 0]
 
-# %% ../../nbs/metrics/silhouette.ipynb #167de3b9
+# %% ../../nbs/metrics/silhouette.ipynb #bbf4107a
 def depth_concentration(X: Any, labels: Any, depth: str = "cosine") -> FloatArray:
-    "The mean depth of each cluster's rows within it, for the clusters in sorted order of their labels."
+    """How tight each cluster of directions is: the mean depth of its rows in it.
+
+    Parameters
+    ----------
+    X : array-like or sparse array of shape (n_rows, n_columns)
+        Only the direction of a row counts.
+    labels : array-like of shape (n_rows,)
+        Numbers or words; -1 is noise, and is left out.
+    depth : {"cosine", "arc", "chord"}, default="cosine"
+
+    Returns
+    -------
+    ndarray of shape (n_clusters,)
+        In sorted order of the labels. At most 2, or pi for arc depth.
+
+    References
+    ----------
+    Pandolfo and D'Ambrosio, on the depth-based medoids clustering algorithm.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.metrics.depth_concentration([[1, 0], [3, 0], [0, 1], [-1, 0]], [0, 0, 1, 1])
+    array([2. , 1.5])
+    """
     units, labels = _clustered_units(X, labels, depth)
     return np.array(
         [
@@ -58,7 +82,7 @@ def depth_concentration(X: Any, labels: Any, depth: str = "cosine") -> FloatArra
         ]
     )
 
-# %% ../../nbs/metrics/silhouette.ipynb #865ca066
+# %% ../../nbs/metrics/silhouette.ipynb #4fae4ff3
 SILHOUETTES = ("gap", "ratio")
 
 
@@ -74,7 +98,33 @@ def mean_silhouette(units: Any, labels: IntArray, kind: str, form: str) -> float
 
 
 def depth_silhouette(X: Any, labels: Any, depth: str = "cosine", form: str = "gap") -> float:
-    "How much deeper rows lie in their own cluster than in the next best; from -1 to 1."
+    """How much deeper directions lie in their own cluster than in the next best.
+
+    Parameters
+    ----------
+    X : array-like or sparse array of shape (n_rows, n_columns)
+        Only the direction of a row counts.
+    labels : array-like of shape (n_rows,)
+        Numbers or words; -1 is noise, and is left out.
+    depth : {"cosine", "arc", "chord"}, default="cosine"
+    form : {"gap", "ratio"}, default="gap"
+        The second is the paper's, and favours few clusters.
+
+    Returns
+    -------
+    float
+        From -1 to 1; larger is better.
+
+    References
+    ----------
+    Pandolfo and D'Ambrosio, on the depth-based medoids clustering algorithm.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.metrics.depth_silhouette([[1, 0], [3, 0], [0, 1], [0, 2]], [0, 0, 1, 1])
+    1.0
+    """
     units, labels = _clustered_units(X, labels, depth)
     if labels.max() < 1:
         raise ValueError("The depth silhouette needs at least 2 clusters, got 1.")

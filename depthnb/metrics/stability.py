@@ -59,16 +59,45 @@ def mean_overlaps(labels: IntArray, samples: Sequence[IntArray], refits: Sequenc
 def _refit(draw: int, estimator: Any, table: Any, samples: list[IntArray]) -> IntArray:
     return np.asarray(clone(estimator).fit_predict(take_rows(table, samples[draw])), dtype=np.intp)
 
-# %% ../../nbs/metrics/stability.ipynb #dd401f87
+# %% ../../nbs/metrics/stability.ipynb #8da82dbf
 def cluster_stability(
-    estimator: Any,  # any scikit-learn clusterer; it is not changed
-    X: Any,  # the table
-    labels: Any = None,  # the estimator's labels for `X`, if they are at hand
-    n_subsamples: int = N_SUBSAMPLES,  # each costs one fit
-    random_state: Any = 0,  # of the subsamples
-    n_jobs: int | None = None,  # threads; None uses every core
+    estimator: Any,
+    X: Any,
+    labels: Any = None,
+    n_subsamples: int = N_SUBSAMPLES,
+    random_state: Any = 0,
+    n_jobs: int | None = None,
 ) -> FloatArray:
-    "How well each cluster survives refitting on four fifths of the rows, from 0 to 1."
+    """How well each cluster survives refitting on four fifths of the rows.
+
+    Parameters
+    ----------
+    estimator : clusterer
+        Ours or scikit-learn's. It is not changed.
+    X : array-like of shape (n_rows, n_columns)
+    labels : array-like of shape (n_rows,), optional
+        The estimator's labels for `X`, if they are at hand.
+    n_subsamples : int, default=5
+        Each costs one fit.
+    random_state : int, Generator or None, default=0
+        Of the subsamples.
+    n_jobs : int, optional
+        Threads; by default every core that the process may use.
+
+    Returns
+    -------
+    ndarray of shape (n_clusters,)
+        Each cluster's mean best Jaccard index with a cluster of a refit, from 0 to 1.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from sklearn.cluster import KMeans
+    >>> from sklearn.datasets import make_blobs
+    >>> X, _ = make_blobs(100, centers=[[0, 0], [20, 0]], random_state=0)
+    >>> dn.metrics.cluster_stability(KMeans(2, random_state=0), X)
+    array([1., 1.])
+    """
     X = X.compute() if is_dask(X) else X
     values = check_table(X, accept_sparse=True)
     table = X if hasattr(X, "iloc") else values

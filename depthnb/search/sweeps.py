@@ -30,7 +30,7 @@ from .checkpoints import Checkpoint, close_checkpoint, open_checkpoint, resumed_
 from .fingerprints import fingerprint, stable_parameters
 from .scoring import check_scoring, label_scorer, objection
 
-# %% ../../nbs/search/sweeps.ipynb #a5b1234e
+# %% ../../nbs/search/sweeps.ipynb #42e73b65
 _Setting: TypeAlias = dict[str, Any]
 _Outcome: TypeAlias = dict[str, Any]
 
@@ -64,7 +64,7 @@ def _fitter(estimator: Any, settings: list[_Setting], table: Any) -> _Fitter:
         return _Fitter(table)
     return _Fitter(table, share_stages([_configured(estimator, setting) for setting in settings], table))
 
-
+# %% ../../nbs/search/sweeps.ipynb #b7f37fea
 @dataclass(frozen=True)
 class _Job:
     estimator: Any
@@ -152,7 +152,7 @@ class SweepResult:
         )
         return f"<SweepResult of {len(self.table)} settings, {self.table['error'].count()} failed; {best}>"
 
-# %% ../../nbs/search/sweeps.ipynb #ef421d0c
+# %% ../../nbs/search/sweeps.ipynb #4e97e704
 _RESULTS = ["score", "n_clusters", "seconds", "error", "rank", "note", "ari"]
 
 
@@ -182,7 +182,7 @@ def _check_grid(estimator: Any, grid: Any) -> list[_Setting]:
         _configured(estimator, setting)  # a misspelt name would fail every row
     return settings
 
-
+# %% ../../nbs/search/sweeps.ipynb #6c01e1dc
 def _open(
     folder: FilePath, estimator: Any, names: list[str], X: Any, y: Any, scoring: Any, limit: int | None
 ) -> Checkpoint:
@@ -199,20 +199,53 @@ def _open(
     }
     return open_checkpoint(folder, identity, scoring)
 
-# %% ../../nbs/search/sweeps.ipynb #b9e4f799
+# %% ../../nbs/search/sweeps.ipynb #9dc3cc77
 def sweep(
-    estimator: Any,  # any of our clusterers, or scikit-learn's; it is not changed
-    X: Any,  # the table
-    grid: Any,  # a list of values for each parameter, or a list of such grids
-    scoring: Any = "dc",  # "dc", "silhouette", "calinski_harabasz", "stability", "ari" or function(X, labels)
-    y: Any = None,  # known labels; they only score, and no fit sees them
-    client: Any = None,  # a Dask client; by default the current one, or else local threads
-    checkpoint: FilePath | None = None,  # a folder in which finished settings are kept
-    n_jobs: int | None = None,  # local threads; None uses every core
-    max_scored_rows: int
-    | None = 10_000,  # "dc" and "silhouette" sample a larger table; None scores every row
+    estimator: Any,
+    X: Any,
+    grid: Any,
+    scoring: Any = "dc",
+    y: Any = None,
+    client: Any = None,
+    checkpoint: FilePath | None = None,
+    n_jobs: int | None = None,
+    max_scored_rows: int | None = 10_000,
 ) -> SweepResult:
-    "Fit and score `estimator` at every setting of `grid`."
+    """Fit and score a clusterer at every setting of a grid.
+
+    Parameters
+    ----------
+    estimator : clusterer
+        Ours or scikit-learn's. It is not changed.
+    X : array-like of shape (n_rows, n_columns)
+    grid : dict or list of dict
+        A list of values for each parameter, as in `ParameterGrid`.
+    scoring : str or callable, default="dc"
+        "dc", "silhouette", "calinski_harabasz", "stability", "ari" or `function(X, labels)`; larger is better.
+    y : array-like of shape (n_rows,), optional
+        Known labels. They only score, and no fit sees them.
+    client : distributed.Client, optional
+        By default the current one, or else local threads.
+    checkpoint : str or path-like, optional
+        A folder in which finished settings are kept, and from which a sweep resumes.
+    n_jobs : int, optional
+        Threads; by default every core that the process may use.
+    max_scored_rows : int or None, default=10_000
+        "dc" and "silhouette" sample a larger table; None scores every row.
+
+    Returns
+    -------
+    SweepResult
+        With `table`, a row for each setting, and `best_params_`, `best_score_` and the fitted `best_estimator_`.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from sklearn.datasets import make_blobs
+    >>> X, _ = make_blobs(90, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> dn.sweep(dn.BisectingSpatialMedian(), X, {"n_clusters": [2, 3, 4]}, "silhouette").best_params_
+    {'n_clusters': 3}
+    """
     settings = _check_grid(estimator, grid)
     names = list(dict.fromkeys(name for part in ([grid] if hasattr(grid, "keys") else grid) for name in part))
     X = X.compute() if is_dask(X) else X
@@ -248,7 +281,7 @@ def sweep(
         model = fitter.fit(_configured(estimator, settings[best]))
     return SweepResult(rows, columns, settings[best], float(rows["score"][best]), model)
 
-
+# %% ../../nbs/search/sweeps.ipynb #4b5ba75f
 def _prepare(
     estimator: Any, settings: list[_Setting], table: Any, values: Any, scoring: Any, y: Any, limit: int | None
 ) -> _Job:

@@ -48,7 +48,7 @@ def _papers_mixture(points: FloatArray, n_components: int | None, seed: int) -> 
     mixture = _mixture(points, ["eev", "eei"], n_components, seed)
     return mixture if passes_pca_test(mixture.variances) else None
 
-# %% ../../nbs/similarity/choice.ipynb #17273f04
+# %% ../../nbs/similarity/choice.ipynb #ebbb6733
 SIMILARITIES = (
     "auto",
     "mahalanobis",
@@ -81,7 +81,7 @@ class Geometry:
             else None
         )
 
-
+# %% ../../nbs/similarity/choice.ipynb #0c14b419
 def _full_rank(scaled: FloatArray) -> FloatArray:
     if len(scaled) > scaled.shape[1]:
         return scaled
@@ -89,7 +89,7 @@ def _full_rank(scaled: FloatArray) -> FloatArray:
     left, singular, _ = np.linalg.svd(scaled - scaled.mean(axis=0), full_matrices=False)
     return np.ascontiguousarray((left * singular)[:, : max(1, len(scaled) - 1)])
 
-
+# %% ../../nbs/similarity/choice.ipynb #ea6704ba
 def build_geometry(
     X: FloatArray,
     name: str,

@@ -78,15 +78,35 @@ def _block_sizes(chunks: Any, kind: str, n_rows: int, dtype: Any) -> Any:
     _refuse_past_memory("One block", max(sizes[0]) * max(sizes[1]) * dtype.itemsize, "Use smaller chunks.")
     return sizes
 
-# %% ../../nbs/similarity/matrix.ipynb #609790f0
+# %% ../../nbs/similarity/matrix.ipynb #2608af27
 def depth_matrix(
     X: Any, kind: str = "mahalanobis", chunks: Any = "auto", *, dtype: Any = np.float64, **options: Any
 ) -> Any:
-    """The lazy n × n Dask array whose entry `[i, j]` is row `j` of `X` seen from row `i`.
+    """Every row seen from every other, as a lazy Dask array.
 
-    `X` is an array, a DataFrame or a Dask collection. `kind` is "mahalanobis", "euclidean", "spatial",
-    "projection", "arc", "cosine" or "chord", and `options` are those of the kind. `chunks` is as in
-    `dask.array`, and `dtype` is float64 or float32.
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_columns)
+        A Dask collection is gathered. It may be sparse for the directional kinds.
+    kind : str, default="mahalanobis"
+        Or "euclidean", "spatial", "projection", "arc", "cosine" or "chord".
+    chunks : int, tuple or str, default="auto"
+        As in `dask.array`.
+    dtype : {float64, float32}, default=float64
+    **options
+        Those of the kind: `covariance` and `components` for "mahalanobis"; `n_samples` and `random_state`
+        for "spatial"; those two, `exact` and `n_directions` for "projection".
+
+    Returns
+    -------
+    dask.array.Array of shape (n_rows, n_rows)
+        Entry `[i, j]` is the depth of row `j` when row `i` is the centre, so larger means closer.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.depth_matrix([[0], [1], [3]], "euclidean")[0].compute()
+    array([1.  , 0.5 , 0.25])
     """
     make_filler = MATRIX_KINDS[check_choice("kind", kind, MATRIX_KINDS)]
     check_options(kind, make_filler, options)

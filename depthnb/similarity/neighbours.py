@@ -26,7 +26,7 @@ def _own_row_first(found: IntArray, rows: IntArray) -> IntArray:
         found[index] = np.r_[rows[index], others][: found.shape[1]]
     return found
 
-# %% ../../nbs/similarity/neighbours.ipynb #8686cf84
+# %% ../../nbs/similarity/neighbours.ipynb #53502563
 @dataclass(frozen=True)
 class MetricSimilarity:
     "$1 / (1 + d^{power})$, where $d$ is the Euclidean distance in the view of the row that looks."
@@ -68,7 +68,7 @@ class MetricSimilarity:
         closest = seen_by[np.arange(len(values)), values.argmax(axis=1)]
         return closest, values.max(axis=1), values.max(axis=1, where=seen_by != closest[:, None], initial=0)
 
-
+# %% ../../nbs/similarity/neighbours.ipynb #1d460e0d
 def metric_similarity(
     *views: FloatArray, component: IntArray | None = None, power: int = 2
 ) -> MetricSimilarity:

@@ -54,7 +54,7 @@ def euclidean(X: FloatArray) -> InverseDistance:
     unit = binary_unit(X)
     return InverseDistance(in_units(X, unit), unit)
 
-# %% ../../nbs/similarity/pairwise.ipynb #187cf6bf
+# %% ../../nbs/similarity/pairwise.ipynb #09316e70
 @dataclass(frozen=True)
 class ByComponent:
     X: FloatArray
@@ -78,7 +78,7 @@ def _ellipsoid(X: FloatArray, covariance: Any) -> Ellipsoid:
         warnings.warn(caveat, DepthWarning, stacklevel=4)
     return ellipsoid
 
-
+# %% ../../nbs/similarity/pairwise.ipynb #d9cbee7d
 def mahalanobis(
     X: FloatArray, covariance: Any = "mcd", components: Any = None
 ) -> InverseDistance | ByComponent:

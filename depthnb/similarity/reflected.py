@@ -17,7 +17,7 @@ from ..core.validation import FloatArray, check_integer, check_seed
 from ..depths.distances import binary_unit, in_units, squared_distances
 from ..depths.spatial import mean_pulls
 
-# %% ../../nbs/similarity/reflected.ipynb #4855ace4
+# %% ../../nbs/similarity/reflected.ipynb #ff054c70
 _TILE_COLUMNS, _TILE_SAMPLE, _TILE_ROWS = 48, 256, 16  # of j, k and i: together they fit a core's cache
 _CANCELLED = 1e-5  # a squared length this much smaller than its terms has lost too many digits
 _COINCIDENT = 1e-28  # and one this much smaller than the squared coordinates is their rounding error
@@ -50,7 +50,7 @@ def _add_short_terms(
                 for c in range(len(row)):
                     total[c] += (2 * row[c] - other[c] - tile[k, c]) / np.sqrt(square)
 
-
+# %% ../../nbs/similarity/reflected.ipynb #7d538768
 @kernel
 def _mirrored_sums(
     rows: FloatArray,

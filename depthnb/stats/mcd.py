@@ -16,7 +16,7 @@ from scipy.special import chdtr, chdtri
 from ..core.compile import kernel, simd_kernel
 from ..core.validation import BoolArray, FloatArray, IntArray
 
-# %% ../../nbs/stats/mcd.ipynb #6013e219
+# %% ../../nbs/stats/mcd.ipynb #8dfde02c
 _Workspace: TypeAlias = tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]
 
 
@@ -54,7 +54,7 @@ def _moments(points: FloatArray, work: _Workspace) -> None:
                 total += weights[row] * residuals[a, row] * residuals[b, row]
             factor[a, b] = total / count + floor[a, b]
 
-
+# %% ../../nbs/stats/mcd.ipynb #1db21a4a
 @simd_kernel
 def _measure(work: _Workspace) -> float:
     "Factor the covariance, turn residuals into squared distances, and return the log determinant."

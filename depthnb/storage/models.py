@@ -46,12 +46,53 @@ def read_saved(path: FilePath) -> Saved:
         raise ValueError(f"The model {path} is damaged: it holds no estimator.")
     return Saved(contents["model"], contents.get("medians"), contents.get("standing"))
 
-# %% ../../nbs/storage/models.ipynb #52b737e0
+# %% ../../nbs/storage/models.ipynb #d1bc5b64
 def save(model: Any, path: FilePath) -> None:
-    "Write a fitted `model` to `path`, by custom a `.dnb` file. The file may hold the training rows."
+    """Write a fitted model to a file that holds no code, and that later versions read.
+
+    The file may hold the training rows.
+
+    Parameters
+    ----------
+    model : estimator
+        A fitted depthnb estimator, alone or in a `Pipeline`.
+    path : str or path-like
+        By custom a `.dnb` file. It is written whole or not at all.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from tempfile import TemporaryDirectory
+    >>> model = dn.BisectingSpatialMedian(2).fit([[0], [1], [2], [9], [10]])
+    >>> with TemporaryDirectory() as folder:
+    ...     dn.save(model, f"{folder}/model.dnb")
+    ...     dn.load(f"{folder}/model.dnb").predict([[8]])
+    array([1])
+    """
     write_saved(Saved(model), path)
 
 
 def load(path: FilePath) -> Any:
-    "The model that `save` or `depthnb cluster --model` wrote. No code in the file is run."
+    """Read a saved model. No code in the file is run.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file from `save` or `depthnb cluster --model`.
+
+    Returns
+    -------
+    estimator
+        Fitted, as it was saved.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> from tempfile import TemporaryDirectory
+    >>> model = dn.BisectingSpatialMedian(2).fit([[0], [1], [2], [9], [10]])
+    >>> with TemporaryDirectory() as folder:
+    ...     dn.save(model, f"{folder}/model.dnb")
+    ...     dn.load(f"{folder}/model.dnb").predict([[8]])
+    array([1])
+    """
     return read_saved(path).model

@@ -25,7 +25,7 @@ def median_of(points: FloatArray, center: str) -> FloatArray:
     'The "spatial" or the "componentwise" median.'
     return spatial_median(points) if center == "spatial" else np.median(points, axis=0)
 
-# %% ../../../nbs/cluster/bisecting/bisection.ipynb #83b8c6e1
+# %% ../../../nbs/cluster/bisecting/bisection.ipynb #93baeede
 _SETTLED = 1e-3
 
 
@@ -63,7 +63,7 @@ def _settle_spatial(points: FloatArray, centres: FloatArray, max_iter: int) -> i
             return passes
     return max_iter
 
-
+# %% ../../../nbs/cluster/bisecting/bisection.ipynb #cc961cc3
 def _settle_componentwise(points: FloatArray, centres: FloatArray, max_iter: int) -> int:
     for passes in range(1, max_iter + 1):
         is_right, before = goes_right(points, centres), centres.copy()

@@ -45,7 +45,7 @@ class Split(NamedTuple):
     n_right: int
     score: float  # the relative average depth, or the standard deviation or spread in the table's units
 
-# %% ../../../nbs/cluster/bisecting/estimator.ipynb #833f1911
+# %% ../../../nbs/cluster/bisecting/estimator.ipynb #82c2cdd9
 _RAD_ROWS = 2_000
 _SCORES = {"variance": "deviation", "rad": "rad", "spread": "spread"}
 
@@ -81,7 +81,7 @@ class _Leaf:
         sides = [side[sample_rows(len(side), _RAD_ROWS // 2)] for side in sides]
         return relative_average_depth(np.vstack(sides), np.repeat([0, 1], [len(side) for side in sides]))
 
-
+# %% ../../../nbs/cluster/bisecting/estimator.ipynb #7c63cfb0
 def _grow(
     points: FloatArray, n_clusters: int, rule: str, settings: tuple[str, int, int, int]
 ) -> tuple[list[Split], FloatArray, int, IntArray]:
@@ -121,7 +121,7 @@ def _scaled_block(start: int, stop: int, X: FloatArray, scaling: Scaling) -> Flo
 def _median_of_rows(rows: IntArray, X: FloatArray, center: str) -> FloatArray:
     return median_of(X.take(rows, axis=0), center)
 
-# %% ../../../nbs/cluster/bisecting/estimator.ipynb #237966af
+# %% ../../../nbs/cluster/bisecting/estimator.ipynb #d94748db
 class BisectingSpatialMedian(ClusterMixin, Estimator):
     """Divisive clustering around spatial medians.
 
@@ -154,8 +154,22 @@ class BisectingSpatialMedian(ClusterMixin, Estimator):
         The tree, in the order of splitting.
     cluster_nodes_ : ndarray of shape (n_clusters_,)
         Each cluster's node in the tree.
+    split_centers_ : ndarray of shape (n_clusters_ - 1, 2, n_columns)
+        The two medians of each split, in the coordinates of `scaling_`.
+    scaling_ : Scaling
+        A shift for each column, and one scale for all.
     n_iter_ : int
         The most passes that a split took.
+
+    References
+    ----------
+    Ding, Dang, Peng and Wilkins (2007), on bisecting k-spatialMedian.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> dn.BisectingSpatialMedian(2).fit_predict([[0], [1], [2], [9], [10]])
+    array([0, 0, 0, 1, 1])
     """
 
     def __init__(

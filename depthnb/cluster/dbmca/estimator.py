@@ -72,7 +72,7 @@ def _without_empty_columns(units: Any) -> Any:
     used, columns = np.unique(units.indices, return_inverse=True)
     return sparse.csr_array((units.data, columns, units.indptr), shape=(units.shape[0], len(used)))
 
-# %% ../../../nbs/cluster/dbmca/estimator.ipynb #43b509e5
+# %% ../../../nbs/cluster/dbmca/estimator.ipynb #54338b2d
 class DBMCA(ClusterMixin, Estimator):
     """Clustering of directions around depth medoids.
 
@@ -109,9 +109,22 @@ class DBMCA(ClusterMixin, Estimator):
         Each row's depth in its cluster; 0 for a row of zeros.
     concentration_ : ndarray of shape (n_clusters_,)
         The mean of `depth_` in each cluster.
+    tie_order_ : ndarray of shape (n_clusters_,)
+        A row equally near several medoids joins the first of them in this order.
     silhouettes_ : dict
         The depth silhouette for each number of clusters tried; empty if `n_clusters` was given.
     n_iter_ : int
+
+    References
+    ----------
+    Pandolfo and D'Ambrosio, on the depth-based medoids clustering algorithm.
+
+    Examples
+    --------
+    >>> import depthnb as dn
+    >>> X, _ = dn.make_von_mises_fisher(90, [[1, 0], [0, 1], [-1, -1]], concentration=50)
+    >>> dn.DBMCA().fit(X).n_clusters_
+    3
     """
 
     def __init__(

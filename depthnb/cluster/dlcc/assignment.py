@@ -72,7 +72,7 @@ def maximise_depth(points: FloatArray, labels: IntArray, pooled_rows: float = 0)
         labels = moved
     return labels
 
-# %% ../../../nbs/cluster/dlcc/assignment.ipynb #e515d991
+# %% ../../../nbs/cluster/dlcc/assignment.ipynb #c8af102e
 @dataclass(frozen=True)
 class Assignment:
     "Each centre's final group (-1 if dropped), and each row's temporary and final cluster."
@@ -103,7 +103,7 @@ def assign_for_max(assigner: Assigner, centres: Centres, groups: IntArray) -> As
     "Steps 5 to 7 of the paper under the max strategy."
     return assigner(*viable_groups(centres, groups)[:2])
 
-
+# %% ../../../nbs/cluster/dlcc/assignment.ipynb #4769391e
 def deepest_centres(points: FloatArray, centres: Centres, labels: IntArray) -> IntArray:
     "Groups of one: each cluster's deepest centre under its robust covariance."
     groups = np.full(len(centres), -1)

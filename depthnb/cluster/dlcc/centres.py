@@ -22,7 +22,7 @@ _SUPPORT = 0.75
 _SMALL_SAMPLE = 1.2  # the raw MCD of a few dozen rows is too small by about this much
 _START_BUDGET, _MAX_STARTS = 5e8, 500  # rows × size × columns² × starts: about a second
 
-# %% ../../../nbs/cluster/dlcc/centres.ipynb #ad1d3c6d
+# %% ../../../nbs/cluster/dlcc/centres.ipynb #c9bce3bf
 def default_local_depth(size: int, n_columns: int) -> str:
     "The local depth for neighbourhoods of `size` rows."
     return "mcd" if size >= 2 * (n_columns + 1) else "spatial"
@@ -56,7 +56,7 @@ def _spatial_outlyingness(points: FloatArray, neighbourhoods: IntArray) -> Float
             result[index, a] = np.sqrt(squared) / size
     return result
 
-
+# %% ../../../nbs/cluster/dlcc/centres.ipynb #bcfd1fce
 def local_outlyingness(
     points: FloatArray, neighbourhoods: IntArray, kind: str, n_starts: int = 0
 ) -> FloatArray:

@@ -135,7 +135,7 @@ def _bic_judge(points: FloatArray) -> Callable[[Candidate], tuple[bool, float]]:
         fit_gaussians(points, trial.assignment.labels).tightness() - price * trial.n_clusters,
     )
 
-# %% ../../../../nbs/cluster/dlcc/paper/selection.ipynb #55536b22
+# %% ../../../../nbs/cluster/dlcc/paper/selection.ipynb #0f98ffd0
 def sizes_to_try(n_rows: int, settings: Settings) -> list[int]:
     "The given s, or the strategy's candidates."
     if settings.size is not None:
@@ -165,7 +165,7 @@ def best_trial(stages: Stages, settings: Settings) -> tuple[Candidate, str]:
     best = max(finalists, key=(_bic_judge if is_min else _dc_judge)(points))
     return best, f" Of {len(finalists)} settings tried, this had the best {'BIC' if is_min else 'DC score'}."
 
-
+# %% ../../../../nbs/cluster/dlcc/paper/selection.ipynb #75ae523e
 def paper_outcome(stages: Stages, settings: Settings) -> Outcome:
     "A whole fit under the min or max strategy."
     trial, reason = best_trial(stages, settings)
