@@ -13,7 +13,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../../nbs/core/moved.ipynb #d578835c
+# %% ../../nbs/core/moved.ipynb #8e003228
 # "module" or "module:Name" in release 0.1.0, and the same today.
 MOVED = {
     "app.archives": "storage.archives",
@@ -61,6 +61,7 @@ MOVED = {
     "depths.options": "core.validation",
     "depths.sending": "core.sending",
     "depths.sweep": "depths.rotation",
+    "metrics.labels": "core.validation",
     "metrics.standing": "cluster.standing",
     "similarity.gaussians": "stats.gaussians",
     "similarity.mixtures": "stats.mixtures",

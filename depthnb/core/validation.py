@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FloatArray', 'IntArray', 'BoolArray', 'is_dask', 'in_memory', 'first_few', 'check_table', 'check_fit_table',
            'check_columns', 'check_predict_table', 'check_integer', 'check_real', 'check_choice', 'check_seed',
-           'check_integers', 'check_n_clusters', 'option_names', 'check_options']
+           'check_integers', 'check_n_clusters', 'option_names', 'check_options', 'check_labels']
 
 # %% ../../nbs/core/validation.ipynb #b68151c3
 import inspect
@@ -202,3 +202,20 @@ def check_options(kind: str, fit: Callable[..., Any], options: Iterable[str]) ->
         if name not in option_names(fit):
             known = ", ".join(option_names(fit)) or "none"
             raise TypeError(f"kind={kind!r} has no option {name!r}; its options are: {known}.")
+
+# %% ../../nbs/core/validation.ipynb #2e00e617
+def check_labels(
+    labels: Any, n_rows: int | None = None, name: str = "labels", noise: bool = True
+) -> IntArray:
+    "`labels` numbered from 0 in sorted order. With `noise`, -1 stays -1."
+    labels = np.asarray(labels)
+    if labels.ndim != 1 or not len(labels):
+        raise ValueError(f"{name} must be a list of one label a row, got shape {labels.shape}.")
+    if n_rows is not None and len(labels) != n_rows:
+        raise ValueError(f"{name} has {len(labels)} entries for {n_rows} rows.")
+    if len(missing := np.flatnonzero(pd.isna(labels))):
+        raise ValueError(f"{name} is missing in rows {first_few(missing)}.")
+    kept = labels != -1 if noise and labels.dtype.kind in "ifO" else np.ones(len(labels), bool)
+    numbers = np.full(len(labels), -1)
+    numbers[kept] = pd.factorize(labels[kept], sort=True)[0]
+    return numbers

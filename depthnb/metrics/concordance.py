@@ -12,8 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from ..core.validation import FloatArray, IntArray, check_table, first_few
-from .labels import check_labels
+from ..core.validation import FloatArray, IntArray, check_labels, check_table, first_few
 
 # %% ../../nbs/metrics/concordance.ipynb #acc4fd48
 _STEPS = 2**16  # of the histograms, which bounds the error of chance by 1 / _STEPS

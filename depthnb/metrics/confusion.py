@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.stats import entropy
 from sklearn.metrics.cluster import contingency_matrix
 
-from .labels import check_labels
+from ..core.validation import check_labels
 
 # %% ../../nbs/metrics/confusion.ipynb #6453ac55
 def cluster_entropy(labels_true: Any, labels_pred: Any) -> float:

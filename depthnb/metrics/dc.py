@@ -12,8 +12,7 @@ import numpy as np
 
 from ..core.graph import Links, components, merges_of
 from ..core.rows import canonical_order
-from ..core.validation import BoolArray, FloatArray, IntArray, check_integer, check_table
-from .labels import check_labels
+from ..core.validation import BoolArray, FloatArray, IntArray, check_integer, check_labels, check_table
 from ..similarity.links import MatrixLinks, WhitenedLinks
 from ..similarity.tiles import check_similarity_matrix
 from ..stats.covariance import fit_ellipsoid

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..core.rows import members_of
-from ..core.validation import check_table
+from ..core.validation import check_labels, check_table
 from ..depths.spatial import spatial_depth
-from .labels import check_labels
 
 # %% ../../nbs/metrics/rad.ipynb #94cf4d7f
 def relative_average_depth(X: Any, labels: Any) -> float:

@@ -13,9 +13,8 @@ from scipy import sparse
 
 from ..core.blocks import map_rows
 from ..core.rows import members_of
-from ..core.validation import FloatArray, IntArray, check_choice, check_table
+from ..core.validation import FloatArray, IntArray, check_choice, check_labels, check_table
 from ..depths.directional import DIRECTIONAL_KINDS, pairwise_depth, refuse_zero_rows, unit_rows
-from .labels import check_labels
 
 # %% ../../nbs/metrics/silhouette.ipynb #31011429
 _BLOCK_VALUES = 2**20

@@ -12,6 +12,10 @@ from html import escape
 from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
+from sklearn.base import ClusterMixin
+from sklearn.utils.validation import check_is_fitted
+
 from .auto.stability import refit_stability
 from .fitting import fit_stages, fit_table
 from depthnb.cluster.dlcc.parameters import (
@@ -21,10 +25,6 @@ from depthnb.cluster.dlcc.parameters import (
     outlier_limit,
     strategy_of,
 )
-from scipy import sparse
-from sklearn.base import ClusterMixin
-from sklearn.utils.validation import check_is_fitted
-
 from .stages import Stages
 from ...core.blocks import client_for, workers
 from ...core.estimator import Estimator

@@ -11,17 +11,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from .auto.directions import direction_sample
-from .auto.importances import column_notes, feature_importances
-from .parameters import checked_settings, outlier_limit
-from .predictor import fit_predictor
 from scipy import sparse
 from sklearn.utils.validation import validate_data
 
 from .auto.automatic import Partition, neighbours_wanted, partition_sample
+from .auto.directions import direction_sample
+from .auto.importances import column_notes, feature_importances
 from .auto.sample import SAMPLE_ROWS, Sample, geometry_sample, typed_sample
 from .auto.view import View
 from .paper.selection import paper_outcome
+from .parameters import checked_settings, outlier_limit
+from .predictor import fit_predictor
 from .stages import Settings, Stages
 from ..standing import standing_in
 from ...core.rows import number_by_size

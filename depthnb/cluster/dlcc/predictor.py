@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from .auto.directions import CosineView
 from sklearn.utils.extmath import row_norms
 
+from .auto.directions import CosineView
 from .auto.view import View
 from ..standing import mean_distance, reach_size
 from ...core.blocks import map_rows

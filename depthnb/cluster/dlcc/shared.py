@@ -14,19 +14,19 @@ from itertools import filterfalse
 from typing import Any
 
 import numpy as np
-from .fitting import fit_stages
-from .parameters import checked_settings, geometry_key, has_view
 from sklearn.base import clone
 
 from .estimator import DLCC
+from .fitting import fit_stages
 from .paper.selection import best_trial, sizes_to_try
+from .parameters import checked_settings, geometry_key, has_view
 from .stages import Stages
 from ...core.blocks import workers
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_fit_table, check_table
 from ...similarity.choice import build_geometry
 
-# %% ../../../nbs/cluster/dlcc/shared.ipynb #c8f448e4
+# %% ../../../nbs/cluster/dlcc/shared.ipynb #6e137275
 @dataclass(frozen=True)
 class SharedStages:
     "A checked table, and its stages under each similarity asked for."
@@ -62,7 +62,7 @@ def share_stages(estimators: Iterable[DLCC], X: Any) -> SharedStages:
                     shared.stages(key).filtered(*request)
     return shared
 
-
+# %% ../../../nbs/cluster/dlcc/shared.ipynb #6527f056
 def fit_shared(estimator: DLCC, X: Any, shared: SharedStages) -> DLCC:
     "`estimator.fit(X)`, from the shared stages of `X`."
     if has_view(estimator):

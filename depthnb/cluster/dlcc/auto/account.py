@@ -7,9 +7,9 @@ __all__ = ['reason_for', 'runners_up']
 
 # %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #6e8f3cf0
 import numpy as np
-from .choice import Ranked
 from sklearn.metrics import adjusted_rand_score
 
+from .choice import Ranked
 from .cloud import Cloud
 from ....core.validation import IntArray
 

@@ -9,14 +9,14 @@ __all__ = ['Partition', 'neighbours_wanted', 'partition_sample']
 from dataclasses import dataclass
 
 import numpy as np
-from .account import reason_for, runners_up
-from .directions import CosineView, fit_cosine_view
-from .requests import compact_segments, meet_request
-from .tree import cluster_tree
 
 from ..assignment import Assigner
+from .account import reason_for, runners_up
 from .cloud import NEIGHBOURS, Cloud, find_basins, make_cloud
+from .directions import CosineView, fit_cosine_view
+from .requests import compact_segments, meet_request
 from .sample import Sample
+from .tree import cluster_tree
 from .view import View, fit_view
 from ..hierarchy import Hierarchy
 from ..stages import Alternative, Settings

@@ -9,9 +9,9 @@ __all__ = ['compact_segments', 'meet_request']
 from dataclasses import replace
 
 import numpy as np
-from .choice import Ranked, rank_candidates
 
 from .candidates import Candidate, spread_labels
+from .choice import Ranked, rank_candidates
 from .cloud import Cloud
 from ..stages import Settings
 from ....core.rows import number_by_size
