@@ -169,3 +169,8 @@ def test_the_second_search_ignores_order_units_and_idle_columns(published, tmp_p
     )
     save(model, tmp_path / "model.dnb")
     assert np.array_equal(load(tmp_path / "model.dnb").predict(X), model.labels_)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_second_search_leaves_uniform_noise_whole(seed):
+    assert CRAD().fit(np.random.default_rng(seed).random((900, 2))).covariance_ == "mcd"

@@ -15,7 +15,7 @@ from ..core.compile import kernel
 from ..core.validation import FloatArray, IntArray
 from .fitted import FittedDepth
 
-# %% ../../nbs/depths/curves.ipynb #faae556d
+# %% ../../nbs/depths/curves.ipynb #e3926e88
 @kernel
 def _count_below(ordered: FloatArray, values: FloatArray, counts: IntArray) -> None:
     "A binary search for all `values` in step, so that none waits on a branch."
@@ -24,7 +24,9 @@ def _count_below(ordered: FloatArray, values: FloatArray, counts: IntArray) -> N
     while width > 1:
         half = width // 2
         for i in range(len(values)):
-            counts[i] += half * (ordered[np.uintp(counts[i] + half)] < values[i])
+            # The sign bit, as a comparison would be compiled to a branch. Adding 0 turns -0 into 0.
+            gap = np.float64(ordered[np.uintp(counts[i] + half)] - values[i] + 0.0)
+            counts[i] += half & (gap.view(np.int64) >> 63)
         width -= half
     for i in range(len(values)):
         counts[i] += ordered[counts[i]] < values[i]

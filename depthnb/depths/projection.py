@@ -175,7 +175,7 @@ def _has_tied_column(table: FloatArray) -> bool:
     "Whether over half of the rows share one value in some column: a plane that seeded directions would miss."
     return bool(((table == np.median(table, axis=0)).mean(axis=0) > 0.5).any())
 
-# %% ../../nbs/depths/projection.ipynb #f3341640
+# %% ../../nbs/depths/projection.ipynb #e275dff0
 def fit_projection(
     reference: FloatArray,
     center: Any = None,
@@ -201,8 +201,10 @@ def fit_projection(
             rulers = _refined(rulers, by_column, centre, noise, seed)
     kept, is_flat = by_column if refine and not is_exact else None, (rulers.spreads < noise).any()
     if min_mad and (is_flat or _has_tied_column(reference[:, frame.kept])):
-        rulers = _rulers(seeded_directions(n_directions, frame.rank, seed), by_column, centre)
-        rulers, kept, is_exact = replace(rulers, spreads=np.maximum(rulers.spreads, min_mad)), None, False
+        if is_exact:  # the breakpoints are those of the true MAD
+            rulers = _rulers(seeded_directions(n_directions, frame.rank, seed), by_column, centre)
+        rulers, is_exact = replace(rulers, spreads=np.maximum(rulers.spreads, min_mad)), False
+        kept = None if is_flat else kept
     elif is_flat:
         caveat = _FLAT_CAVEAT
     caveat = WIDE_CAVEAT if is_wide else caveat

@@ -76,13 +76,16 @@ def _calinski_harabasz(points: FloatArray, counts: IntArray, groups: IntArray) -
         return 0.0
     return float(between / (len(sizes) - 1) / (within / (n_rows - len(sizes))))
 
-# %% ../../../nbs/cluster/crad/estimator.ipynb #8fda151a
+# %% ../../../nbs/cluster/crad/estimator.ipynb #fede12c6
 _SECOND_SAMPLES = None, 5
+_SECOND_CUT_COST = 2.0  # cheaper than usual, to let clusters touch
+_THINNER = 1.2
 
 
-def _second_cut_cost(n_rows: int) -> float:
-    "Cuts are cheaper than usual, to let clusters touch; but not in a large table, which offers many chance splits."
-    return float(np.interp(n_rows, [200, 600], [2, 3]))
+def _leaves_thin_rows(labels: IntArray, deepest: FloatArray) -> bool:
+    "Whether the rows left over lie more sparsely than the clusters. Where uniform noise splits by chance, they do not."
+    is_large, radii = in_large_cluster(labels), np.sqrt(1 / deepest[:, -1] - 1)
+    return bool(is_large.all() or np.median(radii[~is_large]) >= _THINNER * np.median(radii[is_large]))
 
 # %% ../../../nbs/cluster/crad/estimator.ipynb #63207f9e
 def _diagonal_ellipsoid(X: FloatArray) -> Ellipsoid:
@@ -156,7 +159,7 @@ def _best(choices: Iterator[_Choice]) -> tuple[_Choice, list[Trial]]:
         best = max(best, choice, key=lambda one: (one.trial.score, -one.trial.n_noise))
     return best, trials
 
-# %% ../../../nbs/cluster/crad/estimator.ipynb #1443a90f
+# %% ../../../nbs/cluster/crad/estimator.ipynb #e1452bd8
 class CRAD(ClusterMixin, Estimator):
     """Clustering with robust autocuts and depth.
 
@@ -332,9 +335,9 @@ class CRAD(ClusterMixin, Estimator):
         depths = PointDepths(points, rows.counts, build_tree(points))
         near, deepest = depths.deepest(min(_NEAR + 1, len(points)))
         search = _Search(depths, np.arange(len(points)), self.step, self.min_cluster_size)
-        score = partial(separation, near, cut_cost=_second_cut_cost(len(points)))
+        score = partial(separation, near, cut_cost=_SECOND_CUT_COST)
         best, trials = _best(search.partitions(_bin_ladder(deepest), ["weak"], _SECOND_SAMPLES, score))
-        if best.trial.score <= 0:
+        if best.trial.score <= 0 or not _leaves_thin_rows(best.labels, deepest):
             return None
         self.covariance_, self.ellipsoid_, self.tree_, self.trials_ = (
             "diagonal",
