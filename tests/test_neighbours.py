@@ -74,3 +74,9 @@ def test_a_model_of_many_columns_is_saved(tmp_path):
     X = np.random.default_rng(0).normal(size=(300, 40)) + 9 * (np.arange(300)[:, None] % 2)
     dn.save(model := dn.DLCC("max", 20, 0.5, similarity="euclidean").fit(X), tmp_path / "model.dnb")
     assert np.array_equal(dn.load(tmp_path / "model.dnb").predict(X), model.labels_)
+
+
+def test_many_queries_of_a_wide_tree_get_the_same_answers():
+    X = np.random.default_rng(0).integers(3, size=(3000, 40)).astype(float)
+    found = nearest(build_tree(X[:333]), X, 5)[0]
+    assert np.array_equal(found, cdist(X, X[:333], "sqeuclidean").argsort(axis=1, kind="stable")[:, :5])

@@ -61,7 +61,7 @@ def _split_nodes(points: FloatArray, rows: IntArray, spans: IntArray, boxes: Flo
             spans[2 * node, 0], spans[2 * node, 1] = first, middle
             spans[2 * node + 1, 0], spans[2 * node + 1, 1] = middle, last
 
-# %% ../../nbs/neighbours/tree.ipynb #b5a2a951
+# %% ../../nbs/neighbours/tree.ipynb #45a51429
 class Tree(NamedTuple):
     "A k-d tree, as plain arrays."
 
@@ -80,7 +80,7 @@ def build_tree(points: Floats) -> Tree:
     spans = np.zeros((2 << (n_leaves - 1).bit_length(), 2), np.int32)
     spans[1] = 0, n_leaves
     boxes = np.empty((len(spans), n_columns, 2))
-    if points.size > 10**7:
+    if points.size > 10**6:
         interruptibly(_split_nodes, padded[:n_rows], rows, spans, boxes)
     else:
         _split_nodes(padded[:n_rows], rows, spans, boxes)
@@ -169,8 +169,13 @@ def _nearest(start: int, stop: int, tree: Tree, queries: FloatArray, k: int) -> 
                 filled, reach = min(filled + 1, k), distances[out, k - 1]
     return found, distances
 
-# %% ../../nbs/neighbours/tree.ipynb #67009c0e
+# %% ../../nbs/neighbours/tree.ipynb #40b15080
 _TREE_COLUMNS, _PRODUCT_COLUMNS, _FEW_ROWS, _ROW_COST = 5, 32, 512, 8
+
+
+def _points_of(tree: Tree, n_rows: int) -> FloatArray:
+    slots = tree.leaves.transpose(0, 2, 1).reshape(tree.rows.size, -1)
+    return slots[np.argsort(tree.rows.ravel()[:n_rows])]
 
 
 def _faster_index(points: Floats) -> Tree | Tiles:
@@ -197,7 +202,7 @@ def build_index(points: Floats) -> Index:
         return build_tree(points)
     return _faster_index(points) if n_columns <= _PRODUCT_COLUMNS else build_tiles(points)
 
-# %% ../../nbs/neighbours/tree.ipynb #3349649c
+# %% ../../nbs/neighbours/tree.ipynb #88896d05
 def nearest(index: Index, queries: Floats, k: int) -> tuple[IntArray, FloatArray]:
     "For each query, the `k` nearest rows, nearest first, and their squared distances. Ties go to the lower row."
     if isinstance(index, Tiles):
@@ -208,12 +213,16 @@ def nearest(index: Index, queries: Floats, k: int) -> tuple[IntArray, FloatArray
         raise ValueError(f"Cannot find {k} neighbours among {n_rows} rows.")
     if queries.shape[1] != n_columns:
         raise ValueError(f"The index has {n_columns} columns, but the queries have {queries.shape[1]}.")
+    if isinstance(index, Tree) and n_columns > 2 * _TREE_COLUMNS and len(queries) > 2048 + n_rows // 10:
+        index = build_index(_points_of(index, n_rows))  # so many queries repay a second look
     if isinstance(index, Tiles):
         return nearest_in_tiles(index, queries, k)
     asked: FloatArray = np.require(queries, np.float64, ["C", "W"])
     if in_block() and len(asked) <= 2**14:
         return _nearest(0, len(asked), index, asked, k)
-    return map_rows(_nearest, len(asked), index, asked, k, description="Neighbours")
+    # In many columns a query may open every leaf, and a block must still end soon.
+    block_rows = min(max(2 * 10**9 // index.leaves.size, 64), 1024) if n_columns > _TREE_COLUMNS else None
+    return map_rows(_nearest, len(asked), index, asked, k, block_rows=block_rows, description="Neighbours")
 
 # %% ../../nbs/neighbours/tree.ipynb #dc8a4406
 @kernel
