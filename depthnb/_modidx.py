@@ -1307,6 +1307,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'depthnb/neighbours/tree.py'),
                                          'depthnb.neighbours.tree._partition': ( 'neighbours/tree.html#_partition',
                                                                                  'depthnb/neighbours/tree.py'),
+                                         'depthnb.neighbours.tree._points_of': ( 'neighbours/tree.html#_points_of',
+                                                                                 'depthnb/neighbours/tree.py'),
                                          'depthnb.neighbours.tree._shorten_exits': ( 'neighbours/tree.html#_shorten_exits',
                                                                                      'depthnb/neighbours/tree.py'),
                                          'depthnb.neighbours.tree._split_nodes': ( 'neighbours/tree.html#_split_nodes',
