@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.validation import BoolArray, IntArray
 
-# %% ../../nbs/cluster/separation.ipynb #49d58c46
+# %% ../../nbs/cluster/separation.ipynb #36db9f8a
 N_LINKS = 5
 _SMALL_TABLE, _CHANCE_GAIN = 100, 0.05
 
@@ -27,7 +27,9 @@ def separation(near: IntArray, groups: IntArray, cut_cost: float = 3.0) -> float
         return -1.0
     n_links = int(np.clip(len(groups) // 6, 2, N_LINKS))
     own, ends = groups[is_large], np.where(is_large, groups, -1)[near[is_large, 1 : n_links + 1]]
-    crossing = np.count_nonzero((ends >= 0) & (ends != own[:, None])) / max(np.count_nonzero(ends >= 0), 1)
+    crossing = int(np.count_nonzero((ends >= 0) & (ends != own[:, None]))) / max(
+        int(np.count_nonzero(ends >= 0)), 1
+    )
     cost = cut_cost * np.sqrt(crossing * min(1, len(groups) / _SMALL_TABLE))
     return float(
         is_large.mean()

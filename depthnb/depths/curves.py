@@ -138,7 +138,7 @@ def _partners(pattern: _Bits, patterns: _Bits, weights: IntArray) -> int:
         total += weights[row] * (word == len(pattern))
     return total
 
-# %% ../../nbs/depths/curves.ipynb #c47186a4
+# %% ../../nbs/depths/curves.ipynb #dca56abc
 @kernel
 def _holding_bands(by_column: FloatArray, curve: FloatArray) -> int:
     patterns = _patterns(by_column, curve)
@@ -151,7 +151,9 @@ def _holding_bands(by_column: FloatArray, curve: FloatArray) -> int:
     touches, mirror = _touching(patterns), np.empty(2 * n_words, np.uint64)
     weights = counts * (2 - touches)  # a pair with one touching curve is met from that side only
     ordered_pairs = 0
-    for row in np.flatnonzero(counts):
+    for row in range(n):
+        if counts[row] == 0:
+            continue
         if touches[row]:
             ordered_pairs += counts[row] * _partners(patterns[row], patterns, weights)
         else:

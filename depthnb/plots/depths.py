@@ -258,7 +258,7 @@ def _name_spots(deviations: FloatArray) -> IntArray:
     far = [np.flatnonzero(line >= 0.6 * line.max()) for line in deviations]
     return np.array([spots[len(spots) * turn // len(far)] for turn, spots in enumerate(far)], np.intp)
 
-# %% ../../nbs/plots/depths.ipynb #11b6ca50
+# %% ../../nbs/plots/depths.ipynb #a513a051
 def plot_functional_boxplot(
     X: Any,
     kind: str = "modified_band",
@@ -323,6 +323,6 @@ def plot_functional_boxplot(
     for position, curve in enumerate(outliers):
         ax.plot(grid, curve, "--", color="C3", linewidth=0.8, label=None if position else "outliers")
     spots = _name_spots(np.abs(outliers - box.center))
-    places = np.c_[ax.convert_xunits(grid[spots]), outliers[np.arange(len(outliers)), spots]]
+    places = np.c_[ax.xaxis.convert_units(grid[spots]), outliers[np.arange(len(outliers)), spots]]  # type: ignore[no-untyped-call]
     _name_outliers(ax, X, labels, is_outlier, places)
     return ax

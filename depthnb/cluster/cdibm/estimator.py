@@ -95,7 +95,7 @@ def _best(fits: Iterator[_Fit], points: FloatArray) -> _Fit:
     near = nearest(build_tree(points), points, min(N_LINKS + 1, len(points)))[0]
     return max(fits, key=lambda fit: round(separation(near, fit.groups), 9))
 
-# %% ../../../nbs/cluster/cdibm/estimator.ipynb #a5bb5078
+# %% ../../../nbs/cluster/cdibm/estimator.ipynb #2954758a
 class CDIBM(ClusterMixin, Estimator):
     """Clustering by density peaks, fuzzy Gaussian sub-clusters and their overlap.
 
@@ -146,7 +146,7 @@ class CDIBM(ClusterMixin, Estimator):
     >>> import depthnb as dn
     >>> from sklearn.datasets import make_moons
     >>> X, _ = make_moons(1000, noise=0.06, random_state=0)
-    >>> dn.CDIBM("auto", "auto").fit(X).predict_proba(X[:3]).shape
+    >>> dn.CDIBM().fit(X).predict_proba(X[:3]).shape
     (3, 2)
     """
 
