@@ -141,6 +141,18 @@ def test_examples_agree_with_the_description_even_if_the_deepest_rows_do_not():
         ).all()
 
 
+def test_ratings_are_told_and_shown_by_their_means():
+    rng, labels = np.random.default_rng(0), np.arange(200) % 2
+    table = pd.DataFrame(
+        {"rating": 1 + rng.binomial(4, 0.3 + 0.35 * labels), "visits": rng.poisson(0.1 + labels / 3)}
+    )
+    explanation = explain(labelled_by(labels), table, refit=False)
+    for trait in explanation.columns.itertuples():
+        mean = table[trait.column][labels == trait.cluster].mean()
+        assert float(trait.text.partition(" on average")[0]) == pytest.approx(mean, abs=0.01)
+        assert (abs(explanation.examples.loc[trait.cluster, trait.column] - mean) < 1).all()
+
+
 @settings(max_examples=15, deadline=None)
 @given(st.integers(0, 999), st.integers(2, 12))
 def test_no_two_clusters_share_a_name_and_row_order_does_not_matter(seed, n_clusters):

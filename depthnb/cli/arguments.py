@@ -40,7 +40,7 @@ def _setting(text: str) -> tuple[str, Any]:
 def _names(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()]
 
-# %% ../../nbs/cli/arguments.ipynb #d2f3bca6
+# %% ../../nbs/cli/arguments.ipynb #9e9d3e05
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         say(f"depthnb: error: {message}. See `{self.prog} --help`.")
@@ -173,7 +173,7 @@ def _parsers() -> dict[str, argparse.ArgumentParser]:
         help="known labels, which score the settings and are left out of the fit",
     )
     add("--checkpoint", metavar="DIR", help="keep finished settings here, and resume from them")
-    add("--plot", metavar="OUT.png", help="draw the scores as a heat map")
+    add("--plot", metavar="OUT.png", help="draw the scores as a curve or a heat map")
     _add_fit_options(parsers["sweep"])
     for parser in parsers.values():
         parser.add_argument("--traceback", action="store_true", help="show where an error arose")

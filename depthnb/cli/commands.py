@@ -203,7 +203,7 @@ def run_predict(args: Namespace) -> None:
     say(f"Labelled {len(usable.values):,} of {len(table.frame):,} rows.")
     _write_labelled(labelled(table, usable, scores), args)
 
-# %% ../../nbs/cli/commands.ipynb #86ee58af
+# %% ../../nbs/cli/commands.ipynb #3e6f82a9
 def run_sweep(args: Namespace) -> None:
     "Score a grid of settings on a file."
     _check_paths([args.file], [args.output, args.model, args.plot])
@@ -233,13 +233,13 @@ def run_sweep(args: Namespace) -> None:
         if args.model is not None:
             _save(_saved(result.best_estimator_, usable), args.model)
         if args.plot is not None:
-            _write_heat_map(result, args.plot)
+            _write_plot(result, args.plot)
     _write(result.table, args)
     if result.best_params_ is None:
         raise ValueError("No setting has a score.")
 
 
-def _write_heat_map(result: Any, path: str) -> None:
+def _write_plot(result: Any, path: str) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")

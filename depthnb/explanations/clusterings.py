@@ -178,7 +178,7 @@ def _used_columns(model: Any, names: list[Any]) -> list[Any]:
         )
     return [name for position, name in enumerate(names) if position in used]
 
-# %% ../../nbs/explanations/clusterings.ipynb #08ff7d2a
+# %% ../../nbs/explanations/clusterings.ipynb #eb879f30
 def _table_and_inputs(model: Any, X: Any) -> tuple[pd.DataFrame, Any, list[Any]]:
     "`X` as a DataFrame, what of it the model was given, and the names of those columns."
     names = getattr(model, "feature_names_in_", None)
@@ -193,12 +193,12 @@ def _table_and_inputs(model: Any, X: Any) -> tuple[pd.DataFrame, Any, list[Any]]
     if names is None:
         has_all = X.shape[1] == getattr(model, "n_features_in_", None)
         given = X if has_all else X.select_dtypes(["number", "bool"])
-        return X, given.to_numpy(), list(given)
+        return X, given.set_axis(range(given.shape[1]), axis=1), list(given)
     if absent := [name for name in names if name not in X]:
         raise ValueError(f"X lacks the columns {first_few(absent)}, which the model was fitted on.")
     return X, X[list(names)], list(names)
 
-# %% ../../nbs/explanations/clusterings.ipynb #ee5fbbdb
+# %% ../../nbs/explanations/clusterings.ipynb #07d1f28f
 def clustering_of(model: Any, X: Any) -> Clustering:
     "Pair a fitted `model` with its table `X`."
     if getattr(last_step(model), "labels_", None) is None:
@@ -209,7 +209,8 @@ def clustering_of(model: Any, X: Any) -> Clustering:
     table, inputs, names = _table_and_inputs(model, in_memory(X))
     if len(table) != len(labels):
         raise ValueError(f"X must be the {len(labels)} rows that the model was fitted on, got {len(table)}.")
-    own = dict(zip(names, (getattr(model, "column_types_", None) or {}).values(), strict=False))
+    types = getattr(model, "column_types_", None) or {}
+    own = {name: types.get(name, types.get(position)) for position, name in enumerate(names)}
     variables = []
     for name in _used_columns(model, names):
         if own.get(name) != "ignored" and table[name].dtype.kind not in "mM":

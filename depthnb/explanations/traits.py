@@ -68,7 +68,7 @@ def level_text(variable: Variable, level: int) -> str:
         return "missing" if level < 0 else "yes" if level == variable.yes else "no"
     return str(variable.levels[level]).removesuffix(".0").strip()
 
-# %% ../../nbs/explanations/traits.ipynb #4a8ddd39
+# %% ../../nbs/explanations/traits.ipynb #27f62297
 @dataclass(frozen=True)
 class Trait:
     "How a variable differs between some rows and the others."
@@ -89,8 +89,10 @@ class Trait:
             return has_level if self.direction == "higher" else ~has_level & ~np.isnan(values)
         if self.direction == "on both sides":
             return (values < self.others_quartiles[0]) | (values > self.others_quartiles[2])
-        is_on_its_side = {"higher": values > self.means[1], "lower": values < self.means[1]}
-        return is_on_its_side[self.direction] if self.is_by_mean else (low <= values) & (values <= high)
+        if self.is_by_mean:  # the values next to the mean
+            below, above = values[values <= self.means[0]], values[values >= self.means[0]]
+            low, high = below.max(initial=-np.inf), above.min(initial=np.inf)
+        return (low <= values) & (values <= high)
 
     @property
     def is_by_mean(self) -> bool:
