@@ -244,20 +244,25 @@ class Line:
     def texts(self) -> list[str]:
         return [*map(share_text, self.values)] if self.is_share else number_texts(self.values)
 
-# %% ../../nbs/explanations/traits.ipynb #f8da221a
+# %% ../../nbs/explanations/traits.ipynb #d1a79fd3
 def _lines(variable: Variable, groups: list[IntArray], by_mean: bool) -> list[Line]:
-    samples = [pd.Series(variable.values[rows]).dropna() for rows in groups]
+    samples = [values[~np.isnan(values)] for values in (variable.values[rows] for rows in groups)]
     if not variable.levels:
-        medians = np.array([sample.median() for sample in samples])
+        medians, means = np.array(
+            [(np.median(s), s.mean()) if len(s) else (np.nan, np.nan) for s in samples]
+        ).T
         by_mean |= variable.type == "ordinal" or len(set(medians)) == 1
-        values = np.array([sample.mean() for sample in samples]) if by_mean else medians
-        ranks = np.array([((samples[-1] < value).mean() + (samples[-1] <= value).mean()) for value in values])
-        shades = (values - values[-1]) / (1.5 * samples[-1].std() or 1) if by_mean else ranks - ranks[-1]
+        values, whole = (
+            means if by_mean else medians,
+            np.sort(samples[-1]) if len(samples[-1]) else np.zeros(1),
+        )
+        ranks = (whole.searchsorted(values) + whole.searchsorted(values, "right")) / len(whole)
+        shades = (values - values[-1]) / (1.5 * whole.std() or 1) if by_mean else ranks - ranks[-1]
         shades = np.where(np.isnan(values), 0, np.nan_to_num(shades)).clip(-1, 1)
         return [Line(variable, "mean" if by_mean else "median", values, shades)]
-    shares = pd.DataFrame([sample.value_counts(normalize=True) for sample in samples]).fillna(0)
-    shares = shares.reindex(columns=range(len(variable.levels)), fill_value=0).to_numpy(float, copy=True)
-    shares[[sample.empty for sample in samples]] = np.nan
+    shares = np.array(
+        [np.bincount(s.astype(int), minlength=len(variable.levels)) / (len(s) or np.nan) for s in samples]
+    )
     shades = np.nan_to_num(1.5 * (shares - shares[-1])).clip(-1, 1)
     levels = np.sort(np.argsort(-np.abs(shades).max(axis=0), kind="stable")[:4])
     if True in variable.answers or len(levels) == 2:  # the other levels follow from it

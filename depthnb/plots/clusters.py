@@ -208,15 +208,18 @@ def plot_profiles(
     ax.figure.colorbar(image, ax=ax).set_ticks([-1, 0, 1], labels=["low", "as the table", "high"])
     return ax
 
-# %% ../../nbs/plots/clusters.ipynb #d38b57da
+# %% ../../nbs/plots/clusters.ipynb #d78d1a51
 def curve_columns(clustering: Clustering) -> list[Variable]:
     "The longest run of columns that each go closely with the next, if there are 20 or more."
-    rows, runs = sample_rows(len(clustering.labels), 1000), [list[Variable]()]
-    for variable in (variable for variable in clustering.variables if not variable.levels):
-        pair = pd.DataFrame([v.values[rows] for v in [*runs[-1][-1:], variable]]).T
-        runs += [] if pair.corr().iloc[0, -1] > 0.7 else [[]]
-        runs[-1].append(variable)
-    return longest if len(longest := max(runs, key=len)) >= 20 else []
+    numbers = [variable for variable in clustering.variables if not variable.levels]
+    if len(numbers) < 20:
+        return []
+    rows = sample_rows(len(clustering.labels), 1000)
+    values = np.ma.masked_invalid([variable.values[rows] for variable in numbers])
+    scaled = (values - values.mean(axis=1, keepdims=True)) / values.std(axis=1, keepdims=True)
+    is_break = (scaled[1:] * scaled[:-1]).mean(axis=1).filled(0) <= 0.7
+    longest = max(np.split(np.arange(len(numbers)), np.flatnonzero(is_break) + 1), key=len)
+    return [numbers[place] for place in longest] if len(longest) >= 20 else []
 
 
 def draw_curves(clustering: Clustering, variables: list[Variable], ax: Axes) -> Axes:

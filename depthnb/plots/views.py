@@ -95,7 +95,7 @@ def principal_scores(clustering: Clustering, rows: IntArray) -> FloatArray:
     scores = (points - tamed.mean(axis=0)) @ axes.T
     return np.pad(scores, [(0, 0), (0, max(0, 2 - len(axes)))])
 
-# %% ../../nbs/plots/views.ipynb #ebdca6f4
+# %% ../../nbs/plots/views.ipynb #0e3678b5
 def _discriminant(scores: FloatArray, rows: IntArray, labels: IntArray) -> FloatArray:
     sample = scores[rows].clip(*np.quantile(scores[rows], [0.005, 0.995], axis=0))
     sample = (sample - sample.mean(axis=0)) / (np.abs(sample).max() or 1)
@@ -108,16 +108,19 @@ def _discriminant(scores: FloatArray, rows: IntArray, labels: IntArray) -> Float
 
 def _share_explained(values: FloatArray, groups: FloatArray | IntArray) -> float:
     "The share of the variance of the ranks of `values` that lies between `groups`."
-    ranks = pd.Series(stats.rankdata(values, nan_policy="omit"))
-    return float(np.nan_to_num(ranks.groupby(groups).transform("mean").var() / (ranks.var() or 1)))
+    known = ~np.isnan(values) & ~np.isnan(groups)
+    ranks, codes = stats.rankdata(values[known]) - (known.sum() + 1) / 2, pd.factorize(groups[known])[0]
+    return float(np.sum(np.bincount(codes, ranks) ** 2 / np.bincount(codes)) / (ranks @ ranks or 1))
+
+
+def _fifths(values: FloatArray) -> FloatArray:
+    return np.where(np.isnan(values), np.nan, 5 * np.searchsorted(np.sort(values), values) // len(values))
 
 
 def _projection(points: FloatArray, kind: str, clustering: Clustering, rows: IntArray) -> Plane:
     names, variables = [], list(clustering.variables)
     for number, axis in enumerate(points[rows].T, 1):
-        bins = [
-            v.values[rows] if v.levels else pd.Series(v.values[rows]).rank(pct=True) // 0.2 for v in variables
-        ]
+        bins = [v.values[rows] if v.levels else _fifths(v.values[rows]) for v in variables]
         shares = [_share_explained(axis, np.asarray(groups)) for groups in bins]
         leader = variables.pop(int(np.argmax(shares))).name if max(shares, default=0) > 0.3 else None
         names.append(f"{kind} axis {number}" + f" (mostly {leader})" * (leader is not None))
@@ -134,7 +137,7 @@ def _clarity(points: FloatArray, labels: IntArray) -> float:
     agree = labels[known][KDTree(scaled).query(scaled, 6)[1][:, 1:]] == labels[known, None]
     return float(pd.Series(agree.mean(axis=1)).groupby(labels[known]).mean().mean() * known.mean())
 
-# %% ../../nbs/plots/views.ipynb #f022a412
+# %% ../../nbs/plots/views.ipynb #4a1846f7
 def best_plane(clustering: Clustering) -> Plane:
     "The view that best shows the clusters. The table's own columns win a close contest."
     variables, labels = clustering.variables, clustering.labels
@@ -152,7 +155,7 @@ def best_plane(clustering: Clustering) -> Plane:
         projections["discriminant"] = _discriminant(scores, rows, labels)
     clarity = {kind: _clarity(points[rows], labels[rows]) for kind, points in projections.items()}
     kind = max(clarity, key=lambda kind: clarity[kind])
-    numbers = [v for v in variables if v.type == "number" and pd.Series(v.values[rows]).nunique() > 10]
+    numbers = [v for v in variables if v.type == "number" and len(np.unique(v.values[rows])) > 10]
     numbers = [v for v in numbers if not v.levels and labels.max() > 0]
     numbers.sort(key=lambda variable: -_share_explained(variable.values[rows], labels[rows]))
     ranks = {v.name: pd.Series(v.values[rows]).rank() for v in numbers[:6]}
