@@ -244,13 +244,12 @@ class Line:
     def texts(self) -> list[str]:
         return [*map(share_text, self.values)] if self.is_share else number_texts(self.values)
 
-# %% ../../nbs/explanations/traits.ipynb #d1a79fd3
+# %% ../../nbs/explanations/traits.ipynb #dc1015c1
 def _lines(variable: Variable, groups: list[IntArray], by_mean: bool) -> list[Line]:
     samples = [values[~np.isnan(values)] for values in (variable.values[rows] for rows in groups)]
     if not variable.levels:
-        medians, means = np.array(
-            [(np.median(s), s.mean()) if len(s) else (np.nan, np.nan) for s in samples]
-        ).T
+        centres = np.array([(np.median(s), s.mean()) if len(s) else (np.nan, np.nan) for s in samples])
+        medians, means = centres[:, 0], centres[:, 1]
         by_mean |= variable.type == "ordinal" or len(set(medians)) == 1
         values, whole = (
             means if by_mean else medians,

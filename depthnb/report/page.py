@@ -70,7 +70,7 @@ def _pictures(clustering: Clustering) -> Iterator[dict[str, str]]:
         caption = "Each cluster's median along the columns. Half of its rows lie within the band."
         yield _figure("The curves", caption, partial(draw_curves, clustering, curves))
 
-# %% ../../nbs/report/page.ipynb #d65b375b
+# %% ../../nbs/report/page.ipynb #a34e65c8
 def _diagnostics(clustering: Clustering) -> Iterator[dict[str, str]]:
     if clustering.labels.max() < 1:
         return
@@ -85,7 +85,7 @@ def _diagnostics(clustering: Clustering) -> Iterator[dict[str, str]]:
         caption = "The order in which groups would merge. Long upright lines are clear divisions."
         yield _figure("The hierarchy", caption, partial(plot_hierarchy, clusterer))
     coverage = getattr(clusterer, "coverage_", None)
-    if getattr(clusterer, "delta_", None) is not None and coverage is not None and len(coverage) > 2:
+    if getattr(clusterer, "strategy", None) in ("min", "max") and coverage is not None and len(coverage) > 2:
         caption = "The share of the rows that lie near the first few local centres."
         yield _figure("Coverage", caption, partial(plot_coverage, clusterer))
 
