@@ -66,6 +66,9 @@ website:
               - cluster/dlcc/hierarchy.ipynb
               - cluster/dlcc/parameters.ipynb
               - cluster/dlcc/fitting.ipynb
+              - cluster/dlcc/discovery.ipynb
+              - cluster/dlcc/refinement.ipynb
+              - cluster/dlcc/blockwise.ipynb
               - cluster/dlcc/predictor.ipynb
               - cluster/dlcc/stages.ipynb
               - cluster/dlcc/shared.ipynb
@@ -156,6 +159,7 @@ website:
           - tables/columns.ipynb
           - tables/column_types.ipynb
           - tables/schema.ipynb
+          - tables/partitions.ipynb
           - tables/sampling.ipynb
           - tables/writing.ipynb
       - section: Reproductions

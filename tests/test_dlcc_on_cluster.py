@@ -19,7 +19,7 @@ X = make_blobs(14_000, 3, centers=5, random_state=0)[0]
 MAX = {"strategy": "max", "n_neighbors": 25, "delta": 0.3}
 
 
-@pytest.mark.parametrize(("options", "stage"), [({}, "basin_tree"), (MAX, "centres_of_block")])
+@pytest.mark.parametrize(("options", "stage"), [({}, "label_rows"), (MAX, "centres_of_block")])
 def test_labels_equal_the_local_ones_for_any_chunking(client, options, stage):
     local = dn.DLCC(**options).fit(X)
     for table in da.from_array(X, (3001, 2)), dd.from_pandas(pd.DataFrame(X), npartitions=3):
