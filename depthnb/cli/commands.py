@@ -123,7 +123,7 @@ def _write_labelled(frame: pd.DataFrame, args: Namespace) -> None:
         say(f"The input has a column of the same name, so the results are in {', '.join(names)}.")
     _write(frame, args)
 
-# %% ../../nbs/cli/commands.ipynb #fa75429c
+# %% ../../nbs/cli/commands.ipynb #a8dd32a4
 def _estimator(args: Namespace, swept: Sequence[str] = ()) -> BaseEstimator:
     estimator = getattr(depthnb, METHODS[args.method])()
     settings = dict(args.set) | ({} if args.n_clusters is None else {"n_clusters": args.n_clusters})
@@ -140,7 +140,8 @@ def _sizes_text(labels: IntArray) -> str:
 
 
 def _saved(model: Any, usable: Usable) -> Saved:
-    standing = None if standing_of(model) else fit_standing(usable.values, model.labels_)
+    scores_itself = hasattr(model, "score_rows") or standing_of(model)
+    standing = None if scores_itself else fit_standing(usable.values, model.labels_)
     return Saved(model, usable.medians, standing)
 
 
@@ -158,7 +159,7 @@ def _save(saved: Saved, path: str | None) -> None:
         write_saved(saved, path)
         say(f"Wrote {path}. It holds the training rows' measurements, so share it with care.")
 
-# %% ../../nbs/cli/commands.ipynb #e984c2c2
+# %% ../../nbs/cli/commands.ipynb #9b9ff683
 def run_cluster(args: Namespace) -> None:
     "Cluster a file."
     _check_paths([args.file], [args.output, args.report, args.model])
@@ -171,8 +172,8 @@ def run_cluster(args: Namespace) -> None:
     say(getattr(model, "explanation_", ""), _sizes_text(model.labels_))
     saved = _saved(model, usable)
     standing = saved.standing or standing_of(model)
-    assert standing is not None
-    results = labelled(table, usable, (model.labels_, standing.depth, standing.outlier_scores))
+    scores = (standing.depth, standing.outlier_scores) if standing else (model.depth_, model.outlier_scores_)
+    results = labelled(table, usable, (model.labels_, *scores))
     outputs = [partial(_save, saved, args.model)]
     if args.report is not None:
         rows = table.frame[usable.which].copy()
