@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['DLCC']
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #9d1c47cc
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #ea79ea98
 from collections.abc import Mapping
 from functools import cached_property
 from html import escape
 from typing import Any, Self
 
 import numpy as np
+from .blockwise import by_partition
 from scipy import sparse
 from sklearn.base import ClusterMixin
 from sklearn.utils.validation import check_is_fitted
@@ -39,7 +40,7 @@ from depthnb.core.validation import (
 from ...similarity.choice import build_geometry
 from ...tables.schema import as_frame, as_matrix
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #002ed0e4
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #3c0a066f
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -172,10 +173,11 @@ class DLCC(ClusterMixin, Estimator):
         """
         for name in [name for name in vars(self) if name.endswith("_") or name in _FITTED]:
             delattr(self, name)
-        with workers(self.n_jobs, client_for(X)):
-            if has_view(self) and similarity_matrix is None:
+        if has_view(self) and similarity_matrix is None:
+            with workers(self.n_jobs):
                 fit_table(self, X, sample_weight)
-                return self
+            return self
+        with workers(self.n_jobs, client_for(X)):
             if sample_weight is not None:
                 raise ValueError('sample_weight needs strategy="auto", and similarity="auto" or "cosine".')
             X = check_fit_table(self, X)
@@ -186,17 +188,21 @@ class DLCC(ClusterMixin, Estimator):
 
     def predict(self, X: Any) -> IntArray:
         "The label of the nearest training row."
-        return self.score_rows(X)[0]
+        return self._by_partition("predict", X) if is_dask(X) else self.score_rows(X)[0]
 
     def predict_proba(self, X: Any) -> FloatArray:
         "Soft memberships, a column a cluster, from the labels of each row's neighbours. The largest is `predict`'s."
-        with workers(self.n_jobs, client_for(X)):
+        if is_dask(X):
+            return self._by_partition("predict_proba", X)
+        with workers(self.n_jobs):
             values = self._encoded(X)
             return (self._predictor if hasattr(self, "_predictor") else self._standing).memberships(values)
 
     def score_rows(self, X: Any) -> tuple[IntArray, FloatArray, FloatArray]:
         "The labels, depths and outlier scores of new rows."
-        with workers(self.n_jobs, client_for(X)):
+        if is_dask(X):
+            return self._by_partition("score_rows", X)
+        with workers(self.n_jobs):
             values = self._encoded(X)
             if hasattr(self, "_predictor"):
                 labels, depth, scores = self._predictor.scores(*self._predictor.locate(values))
@@ -208,6 +214,10 @@ class DLCC(ClusterMixin, Estimator):
     def cluster_stability_(self) -> FloatArray | None:
         with workers(self.n_jobs):
             return refit_stability(self._sample, self._sample_labels, self._settings)
+
+    def _by_partition(self, method: str, X: Any) -> Any:
+        check_is_fitted(self)
+        return by_partition(self, method, X)
 
     def _encoded(self, X: Any) -> Any:
         check_is_fitted(self)

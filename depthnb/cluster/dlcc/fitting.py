@@ -5,30 +5,27 @@
 # %% auto #0
 __all__ = ['fit_table', 'fit_stages']
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #5735034e
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #12f4b732
 import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from sklearn.utils.validation import validate_data
+from .blockwise import over_rows
 
 from .auto.automatic import Partition, neighbours_wanted, partition_sample
-from .auto.directions import direction_sample
 from .auto.importances import column_notes, feature_importances
-from .auto.sample import SAMPLE_ROWS, Sample, geometry_sample, typed_sample
+from .auto.sample import Sample, geometry_sample
 from .auto.view import View
+from .discovery import discover
 from .paper.selection import paper_outcome
-from .parameters import checked_settings, outlier_limit
+from .parameters import outlier_limit
 from .predictor import fit_predictor
 from .stages import Settings, Stages
 from ..standing import standing_in
 from ...core.rows import number_by_size
-from ...core.validation import FloatArray, IntArray, is_dask
+from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
-from ...tables.sampling import check_weights, draw_rows
-from ...tables.schema import as_frame, as_matrix
 
 # %% ../../../nbs/cluster/dlcc/fitting.ipynb #2516a6ac
 def _warn_if_all_equal(settings: Settings, n_clusters: int) -> None:
@@ -76,26 +73,13 @@ def _centre_rows(partition: Partition, sizes: FloatArray, sites: IntArray, apart
     found[sites[rows]] = rows
     return found[centres]
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #40232b41
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #df40b0d7
 def fit_table(model: Any, X: Any, sample_weight: Any) -> None:
     "Fit a DLCC whose strategy and similarity are automatic, or the latter cosine."
-    X = X.compute() if is_dask(X) else X
-    X = X if sparse.issparse(X) and model.similarity == "cosine" else as_frame(X)
-    validate_data(model, X, skip_check_array=True)
-    weights = check_weights(sample_weight, X.shape[0])
-    settings = checked_settings(model, total := X.shape[0] if weights is None else weights.sum())
-    if model.similarity == "cosine":
-        values = as_matrix(X)
-        sample = direction_sample(values, weights, settings.seed)
-    else:
-        rows = draw_rows(X, SAMPLE_ROWS, weights, settings.seed)
-        sample = typed_sample(X, rows, model.column_types, len(X), total)
-        assert sample.schema is not None
-        values = sample.schema.encode(X)
-    partition = partition_sample(sample, settings)
+    table, (sample, partition, settings, total, n_drawn) = discover(model, X, sample_weight)
     assert partition.view is not None
     predictor = fit_predictor(partition.view, partition.sites, partition.hierarchy.cut(partition.n_clusters))
-    sites, reaches = predictor.locate(values)
+    weights, sites, reaches = over_rows(table, sample.schema, predictor.locate)
     model._predictor = replace(
         predictor, labels=_keep_partition(model, sample, partition, settings, sites, weights)
     )
@@ -108,8 +92,8 @@ def fit_table(model: Any, X: Any, sample_weight: Any) -> None:
         model.column_types_ = {column.name: column.type for column in sample.schema.columns}
         notes = column_notes(sample.schema, partition.view, model.feature_importances_, model.n_clusters_)
         model.explanation_ = f"{model.explanation_} {notes}".strip()
-    if total > SAMPLE_ROWS:
-        model.explanation_ += f" They were found on a sample of {SAMPLE_ROWS:,} of the {total:,.0f} rows."
+    if total > n_drawn:
+        model.explanation_ += f" They were found on a sample of {n_drawn:,} of the {total:,.0f} rows."
 
 # %% ../../../nbs/cluster/dlcc/fitting.ipynb #8b1a25a1
 def _automatic_labels(model: Any, stages: Stages, settings: Settings) -> IntArray:
