@@ -16,7 +16,7 @@ from ..core.validation import BoolArray, FloatArray, IntArray
 from ..stats.axes import principal_axes
 from ..stats.kmeans import k_means_from
 
-# %% ../../nbs/cluster/cluster_depth.ipynb #b86132eb
+# %% ../../nbs/cluster/cluster_depth.ipynb #6a1b0184
 class ClusterDepths(NamedTuple):
     "The ellipsoids of every cluster's pieces."
 
@@ -30,6 +30,12 @@ class ClusterDepths(NamedTuple):
         points, labels = np.ascontiguousarray(points), labels.astype(np.intp)
         squared = _squared_distances(self.starts, self.centres, self.whitenings, points, labels)
         return _shares_beyond(self.quantiles, squared, labels)
+
+    def select(self, clusters: IntArray) -> "ClusterDepths":
+        "The depths of `clusters`, numbered in that order."
+        pieces = np.concatenate([np.arange(*self.starts[cluster : cluster + 2]) for cluster in clusters])
+        starts = np.r_[0, np.diff(self.starts)[clusters].cumsum()]
+        return ClusterDepths(starts, self.centres[pieces], self.whitenings[pieces], self.quantiles[clusters])
 
 # %% ../../nbs/cluster/cluster_depth.ipynb #a60d79f4
 @kernel
@@ -69,7 +75,7 @@ def _shares_beyond(quantiles: FloatArray, squared: FloatArray, labels: IntArray)
             out[row] = 1 - (step + (squared[row] - low) / (high - low)) / steps
     return out
 
-# %% ../../nbs/cluster/cluster_depth.ipynb #e69b2877
+# %% ../../nbs/cluster/cluster_depth.ipynb #e60e3834
 _FEWEST_ROWS, _MOST_HALVINGS, _PROBES = 30, 5, 16
 
 
@@ -83,8 +89,20 @@ def _is_hollow(points: FloatArray, blur: float) -> bool:
     return bool(np.partition(lengths, size)[size] > 2 * (usual + 2 * blur) + 1e-9)
 
 
+def _arc_length(points: FloatArray) -> float:
+    "How many times longer than wide `points` are if they spread evenly along their length, as a blob does not; else 0."
+    centred = points - points.mean(axis=0)
+    variances, axes = principal_axes(centred, 1)
+    is_even = (
+        len(variances) > 1 and np.mean((centred @ axes) ** 4) < 2.3 * variances[0] ** 2
+    )  # uniform 1.8, normal 3
+    return float(np.sqrt(variances[0] / variances[1])) if is_even else 0.0
+
+# %% ../../nbs/cluster/cluster_depth.ipynb #3bd06f81
 def _pieces(points: FloatArray, blur: float, halvings: int = _MOST_HALVINGS) -> list[FloatArray]:
-    if not halvings or len(points) < _FEWEST_ROWS or not _is_hollow(points, blur):
+    if not halvings or len(points) < _FEWEST_ROWS:
+        return [points]
+    if not (_is_hollow(points, blur) or (halvings < _MOST_HALVINGS and _arc_length(points) > 2.5)):
         return [points]
     centred = points - points.mean(axis=0)
     halves = k_means_from(centred, principal_axes(centred, 1)[1].T * [[1], [-1]], 4)
@@ -92,8 +110,10 @@ def _pieces(points: FloatArray, blur: float, halvings: int = _MOST_HALVINGS) -> 
         return [points]
     return [piece for half in (0, 1) for piece in _pieces(points[halves == half], blur, halvings - 1)]
 
-# %% ../../nbs/cluster/cluster_depth.ipynb #17407bbf
-def _ellipsoid(points: FloatArray, blur: FloatArray, is_level: BoolArray, is_arc: bool) -> tuple[FloatArray, FloatArray]:
+# %% ../../nbs/cluster/cluster_depth.ipynb #567e471e
+def _ellipsoid(
+    points: FloatArray, blur: FloatArray, is_level: BoolArray, is_arc: bool
+) -> tuple[FloatArray, FloatArray]:
     # The level nearest to the mean of its indicators is the commonest one.
     centre = np.where(is_level, points.mean(axis=0), np.median(points, axis=0))
     offsets, (n_rows, width) = points - centre, points.shape
@@ -104,7 +124,7 @@ def _ellipsoid(points: FloatArray, blur: FloatArray, is_level: BoolArray, is_arc
     variances, axes = np.linalg.eigh(covariance + blur)
     variances = variances.clip(0) + shrunk * variances.mean() + 1e-12
     if is_arc:
-        variances[-1] *= 4  # its ends are no fringe: the cluster goes on there
+        variances[-1] *= 9  # its ends are no fringe: the cluster goes on there
     return centre, axes / np.sqrt(variances)
 
 # %% ../../nbs/cluster/cluster_depth.ipynb #56c2279f
@@ -122,7 +142,7 @@ def _quantiles(squared: FloatArray) -> FloatArray:
     outermost = min(1.25 * squared.max(), 4 * inner[-1])
     return np.r_[0, inner, outermost] + 1e-3 * np.arange(_STEPS + 1)  # strictly rising, even among ties
 
-# %% ../../nbs/cluster/cluster_depth.ipynb #d883d51d
+# %% ../../nbs/cluster/cluster_depth.ipynb #d89759d5
 def fit_cluster_depths(
     points: FloatArray, weights: FloatArray, labels: IntArray, blur: FloatArray, is_level: BoolArray
 ) -> ClusterDepths:
@@ -131,7 +151,9 @@ def fit_cluster_depths(
     for rows in members_of(labels):
         members = points[rows[fair_rows(weights[rows], _MOST_ROWS)]]
         pieces = _pieces(members, blur.trace())
-        ellipsoids = [_ellipsoid(piece, blur, is_level, len(pieces) > 2) for piece in pieces]
+        ellipsoids = [
+            _ellipsoid(piece, blur, is_level, len(pieces) > 2 and _arc_length(piece) > 0) for piece in pieces
+        ]
         centre, whitening = (np.array(part, order="C") for part in zip(*ellipsoids, strict=True))
         alone = np.array([0, len(pieces)]), centre, whitening, members, np.zeros(len(members), np.intp)
         counts.append(len(pieces))

@@ -14,7 +14,7 @@ from ..core.compile import kernel
 from ..core.validation import FloatArray, IntArray
 from ..neighbours.cells import least_of, squared_distances_to
 
-# %% ../../nbs/cluster/outlyingness.ipynb #2298d9a5
+# %% ../../nbs/cluster/outlyingness.ipynb #421a3f7a
 class Outlyingness(NamedTuple):
     "What it takes to score rows whose columns have a spread of about 1."
 
@@ -28,7 +28,7 @@ class Outlyingness(NamedTuple):
     def scores(self, rows: FloatArray) -> FloatArray:
         "About 1 for a typical row, and more for an unusual one."
         isolation, wide_isolation, remoteness = (_measures(self, np.ascontiguousarray(rows)) / self.typical).T
-        return np.sqrt((isolation + np.minimum(remoteness, _CAP * wide_isolation)) / 2)
+        return np.sqrt(0.6 * isolation + 0.4 * np.minimum(remoteness, _CAP * wide_isolation))
 
 # %% ../../nbs/cluster/outlyingness.ipynb #3e785dce
 _CAP = 4.0
@@ -83,7 +83,9 @@ def _witnesses(rows: FloatArray, blur: float) -> tuple[FloatArray, FloatArray, F
     wide = max(int(_WIDE * n_rows), near)
     squared = _seeded_distances(rows, np.random.default_rng(0).random(min(_WITNESSES, 2 * n_rows)))
     ordered = np.sort(squared, axis=1)
-    members = np.array([rows[line <= reach][:near] for line, reach in zip(squared, ordered[:, near - 1], strict=True)])
+    members = np.array(
+        [rows[line <= reach][:near] for line, reach in zip(squared, ordered[:, near - 1], strict=True)]
+    )
     variances = members.var(axis=1).sum(axis=1) + blur + _FLOOR
     growth = ordered[:, :wide].mean(axis=1) - ordered[:, :near].mean(axis=1)
     usual = variances.clip(*np.quantile(variances[squared.argmin(axis=0)], [0.5, 0.85]))

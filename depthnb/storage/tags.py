@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator
 
 from ..core.moved import current_place
 
-# %% ../../nbs/storage/tags.ipynb #5c5c90e1
+# %% ../../nbs/storage/tags.ipynb #ee51fa66
 TAGS = {
     "BisectingSpatialMedian": "cluster.bisecting.estimator:BisectingSpatialMedian",
     "Split": "cluster.bisecting.estimator:Split",
@@ -34,6 +34,12 @@ TAGS = {
     "View": "cluster.dlcc.auto.view:View",
     "CosineView": "cluster.dlcc.auto.directions:CosineView",
     "Predictor": "cluster.dlcc.predictor:Predictor",
+    "Census": "cluster.dlcc.census:Census",
+    "Detector": "cluster.dlcc.detector:Detector",
+    "Reduction": "cluster.dlcc.detector:Reduction",
+    "ClusterDepths": "cluster.cluster_depth:ClusterDepths",
+    "Outlyingness": "cluster.outlyingness:Outlyingness",
+    "InvertedFile": "neighbours.cells:InvertedFile",
     "Coding": "stats.coding:Coding",
     "Numbers": "stats.coding:Numbers",
     "Levels": "stats.coding:Levels",

@@ -15,11 +15,11 @@ import numpy as np
 from ...tables.partitions import Partitions, Rows, partitions_of
 from ...tables.schema import Schema
 
-# %% ../../../nbs/cluster/dlcc/blockwise.ipynb #028091df
+# %% ../../../nbs/cluster/dlcc/blockwise.ipynb #5ff2e1be
 def portable(model: Any) -> Any:
     "A copy of a fitted `model` that labels new rows, and has nothing for each training row that it can do without."
     model = copy(model).set_params(n_jobs=1)  # Dask keeps the cores busy
-    for name in ("labels_", "depth_", "outlier_scores_", "hierarchy_", "alternatives_"):
+    for name in ("labels_", "depth_", "outlier_scores_", "hierarchy_", "alternatives_", "_census"):
         vars(model).pop(name, None)
     return model
 

@@ -5,19 +5,21 @@
 # %% auto #0
 __all__ = ['DLCC']
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #ea79ea98
-from collections.abc import Mapping
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #70b6f4eb
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from html import escape
 from typing import Any, Self
 
 import numpy as np
-from .blockwise import by_partition
+import pandas as pd
 from scipy import sparse
 from sklearn.base import ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
+from . import steering
 from .auto.stability import refit_stability
+from .blockwise import by_partition
 from .fitting import fit_stages, fit_table
 from depthnb.cluster.dlcc.parameters import (
     checked_settings,
@@ -26,7 +28,8 @@ from depthnb.cluster.dlcc.parameters import (
     outlier_limit,
     strategy_of,
 )
-from .stages import Stages
+from .stages import Alternative, Stages
+from .validity import held_out_score
 from ...core.blocks import client_for, workers
 from ...core.estimator import Estimator
 from depthnb.core.validation import (
@@ -38,9 +41,10 @@ from depthnb.core.validation import (
     is_dask,
 )
 from ...similarity.choice import build_geometry
+from ...stats.space import Space
 from ...tables.schema import as_frame, as_matrix
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #3c0a066f
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #4bfd7e13
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -89,9 +93,10 @@ class DLCC(ClusterMixin, Estimator):
         Cluster 0 is the largest. -1 marks a row with no value at all, or an outlier with `label_outliers`.
     n_clusters_ : int
     depth_ : ndarray of shape (n_rows,)
-        From 1 for a cluster's most central row to near 0 at its fringe.
+        The share of its cluster with a lower Mahalanobis depth than the row: 1 at the cluster's medians
+        and commonest levels, and 0 outside it. On a ring the depth is local, and 0 in the hole.
     outlier_scores_ : ndarray of shape (n_rows,)
-        About 1 for a typical row, and more for an unusual one.
+        About 1 for a typical row, and above 3 for an outlier. Every column counts; the clusters do not.
     explanation_ : str
         What was inferred and chosen, and why.
     column_types_ : dict
@@ -187,8 +192,13 @@ class DLCC(ClusterMixin, Estimator):
         return self
 
     def predict(self, X: Any) -> IntArray:
-        "The label of the nearest training row."
-        return self._by_partition("predict", X) if is_dask(X) else self.score_rows(X)[0]
+        "Each row's cluster, which is that of a training row next to it."
+        if is_dask(X):
+            return self._by_partition("predict", X)
+        if not hasattr(self, "_predictor") or outlier_limit(self) < np.inf:
+            return self.score_rows(X)[0]
+        with workers(self.n_jobs):
+            return self._predictor.labels_at(self._predictor.locate(self._encoded(X)))
 
     def predict_proba(self, X: Any) -> FloatArray:
         "Soft memberships, a column a cluster, from the labels of each row's neighbours. The largest is `predict`'s."
@@ -205,15 +215,54 @@ class DLCC(ClusterMixin, Estimator):
         with workers(self.n_jobs):
             values = self._encoded(X)
             if hasattr(self, "_predictor"):
-                labels, depth, scores = self._predictor.scores(*self._predictor.locate(values))
+                sites, depth, scores = self._predictor.judge(values)
+                labels = self._predictor.labels_at(sites)
             else:
                 labels, depth, scores = self._standing.score(values)
         return np.where(scores > outlier_limit(self), -1, labels), depth, scores
 
+    def assign(self, X: Any) -> pd.DataFrame:
+        "A DataFrame of the columns of `X`, and then `cluster`, `depth` and `outlier_score`. Sparse `X` gives only those."
+        results = dict(zip(("cluster", "depth", "outlier_score"), self.score_rows(X), strict=True))
+        if sparse.issparse(X):
+            return pd.DataFrame(results)
+        frame = as_frame(X)
+        if taken := [name for name in results if name in frame.columns]:
+            raise ValueError(f"assign would overwrite the column {taken[0]!r}; rename it, or use score_rows.")
+        return frame.assign(**results)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        "How much better the clusters describe the rows of `X` than one cluster does, in log likelihood a row."
+        with workers(self.n_jobs):
+            values = self._encoded(X)
+            return held_out_score(self._predictor if hasattr(self, "_predictor") else self._standing, values)
+
+    def recut(self, n_clusters: int) -> Self:
+        "A new model, with the clusters of `hierarchy_.cut(n_clusters)`."
+        return self._steer(steering.recut, n_clusters)
+
+    def split(self, cluster: int, into: int = 2) -> Self:
+        "A new model, with `cluster` divided. The other clusters keep their rows; all are numbered by size again."
+        return self._steer(steering.split, cluster, into)
+
+    def merge(self, a: int, b: int, *others: int) -> Self:
+        "A new model, in which the given clusters are one. All are numbered by size again."
+        return self._steer(steering.merge, (a, b, *others))
+
+    def adopt(self, alternative: Alternative) -> Self:
+        "A new model, with the clusters of one of `alternatives_`."
+        return self._steer(steering.adopt, alternative)
+
+    def _steer(self, step: Callable[..., Self], *arguments: Any) -> Self:
+        check_is_fitted(self)
+        with workers(self.n_jobs):
+            return step(self, *arguments)
+
     @cached_property
     def cluster_stability_(self) -> FloatArray | None:
         with workers(self.n_jobs):
-            return refit_stability(self._sample, self._sample_labels, self._settings)
+            measure = steering.steered_stability if hasattr(self, "_steps") else refit_stability
+            return measure(self._sample, self._sample_labels, self._settings)
 
     def _by_partition(self, method: str, X: Any) -> Any:
         check_is_fitted(self)
@@ -221,7 +270,7 @@ class DLCC(ClusterMixin, Estimator):
 
     def _encoded(self, X: Any) -> Any:
         check_is_fitted(self)
-        if not hasattr(self, "_predictor"):
+        if not hasattr(self, "_predictor") or isinstance(self._predictor.view, Space):
             return check_predict_table(self, X)
         X, schema = X.compute() if is_dask(X) else X, self._sample.schema
         check_columns(self, X := X if sparse.issparse(X) and schema is None else as_frame(X))
@@ -253,4 +302,4 @@ class DLCC(ClusterMixin, Estimator):
         }
 
 
-_FITTED = ("_predictor", "_standing", "_sample", "_sample_labels", "_settings")
+_FITTED = ("_predictor", "_census", "_steps", "_standing", "_sample", "_sample_labels", "_settings")
