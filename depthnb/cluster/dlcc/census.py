@@ -45,11 +45,11 @@ class Census:
         "The `labels` of the sites, for the rows of the table if those are kept."
         return labels if self.row_sites is None else np.r_[labels, -1].astype(np.int32)[self.row_sites]
 
-# %% ../../../nbs/cluster/dlcc/census.ipynb #97e67b51
+# %% ../../../nbs/cluster/dlcc/census.ipynb #196519eb
 def keep_census(model: Any, census: Census, n_clusters: int) -> IntArray:
-    "Set the attributes of a DLCC that follow from `census`, and return the labels of the sites."
+    "Set the public attributes of a DLCC that follow from `census`, and return the labels of the sites."
     tree, labels = census.weighed(), census.cut(n_clusters)
-    model._census, model.n_clusters_ = census, n_clusters
+    model.n_clusters_ = n_clusters
     model.hierarchy_ = replace(tree, leaves=census.of_rows(tree.leaves))
     model.alternatives_ = None
     if census.alternatives is not None:
@@ -57,8 +57,6 @@ def keep_census(model: Any, census: Census, n_clusters: int) -> IntArray:
             replace(other, labels=census.of_rows(number_by_size(other.labels, census.sizes)))
             for other in census.alternatives
         ]
-    if census.sample_sites is not None:
-        model._sample_labels = labels[census.sample_sites]
     return labels
 
 # %% ../../../nbs/cluster/dlcc/census.ipynb #2a191823

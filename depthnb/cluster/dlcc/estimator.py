@@ -44,7 +44,7 @@ from ...similarity.choice import build_geometry
 from ...stats.space import Space
 from ...tables.schema import as_frame, as_matrix
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #4bfd7e13
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #4a230de9
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -262,7 +262,7 @@ class DLCC(ClusterMixin, Estimator):
     def cluster_stability_(self) -> FloatArray | None:
         with workers(self.n_jobs):
             measure = steering.steered_stability if hasattr(self, "_steps") else refit_stability
-            return measure(self._sample, self._sample_labels, self._settings)
+            return measure(self._sample, self._predictor.labels[self._census.sample_sites], self._settings)
 
     def _by_partition(self, method: str, X: Any) -> Any:
         check_is_fitted(self)
@@ -302,4 +302,4 @@ class DLCC(ClusterMixin, Estimator):
         }
 
 
-_FITTED = ("_predictor", "_census", "_steps", "_standing", "_sample", "_sample_labels", "_settings")
+_FITTED = ("_predictor", "_census", "_steps", "_standing", "_sample", "_settings")

@@ -27,7 +27,7 @@ from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
 from ...stats.space import Space
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #98e13d05
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #abadedc9
 def _warn_if_all_equal(settings: Settings, n_clusters: int) -> None:
     if n_clusters < (settings.n_clusters or 1):
         message = f"All rows are equal, so there is one cluster, not n_clusters={settings.n_clusters}."
@@ -46,7 +46,7 @@ def _keep_partition(
     model.local_depth_ = "spatial" if settings.local_depth == "auto" else settings.local_depth
     model.coverage_ = np.sort(model.hierarchy_.sizes)[::-1].cumsum() / census.sizes.sum()
     model.explanation_ = f"Found {count} cluster{'s' * (count != 1)}. {partition.reason}"
-    model._sample, model._settings = sample, settings
+    model._sample, model._settings, model._census = sample, settings, census
     return labels
 
 # %% ../../../nbs/cluster/dlcc/fitting.ipynb #8719076d
@@ -63,12 +63,13 @@ def _largest_first(partition: Partition, site_sizes: FloatArray) -> IntArray:
     "The central site of each leaf."
     return partition.centres[np.argsort(-np.bincount(partition.hierarchy.leaves, site_sizes), kind="stable")]
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #54457443
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #3a96af4c
 def column_account(model: Any) -> str:
     "Set `feature_importances_` if the model has a view, and return what the explanation says of the columns."
     if isinstance(view := model._predictor.view, Space):
         return ""
-    model.feature_importances_ = feature_importances(sample := model._sample, view, model._sample_labels)
+    sample, labels = model._sample, model._predictor.labels[model._census.sample_sites]
+    model.feature_importances_ = feature_importances(sample, view, labels)
     if not isinstance(view, View):
         return ""
     return column_notes(sample.schema, view, model.feature_importances_, model.n_clusters_)
@@ -116,7 +117,7 @@ def _automatic_labels(model: Any, stages: Stages, settings: Settings) -> IntArra
     model.explanation_ += f" Rows were compared by the {geometry.name} similarity."
     return labels
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #5389b349
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #e622fd34
 def _papers_labels(model: Any, stages: Stages, settings: Settings) -> IntArray:
     rows, asked = stages.geometry.rows, settings
     if len(rows.counts) == 1 and settings.n_clusters:
@@ -134,8 +135,8 @@ def _papers_labels(model: Any, stages: Stages, settings: Settings) -> IntArray:
     )
     model.center_indices_, model.coverage_ = rows.first[outcome.centres], outcome.coverage
     model.n_neighbors_, model.delta_, model.explanation_ = outcome.size, outcome.delta, outcome.explanation
-    census = Census(1.0 * rows.counts, outcome.hierarchy, None, None, rows.inverse.astype(np.int32))
-    return keep_census(model, census, outcome.n_clusters)
+    model._census = Census(1.0 * rows.counts, outcome.hierarchy, None, None, rows.inverse.astype(np.int32))
+    return keep_census(model, model._census, outcome.n_clusters)
 
 # %% ../../../nbs/cluster/dlcc/fitting.ipynb #1c46d05c
 def fit_stages(model: Any, stages: Stages, settings: Settings) -> None:

@@ -59,10 +59,11 @@ def _rivals(census: Census, labels: IntArray) -> tuple[Alternative, ...] | None:
         if not np.array_equal(number_by_size(other.labels), number_by_size(labels))
     )
 
-# %% ../../../nbs/cluster/dlcc/steering.ipynb #6b23e48c
+# %% ../../../nbs/cluster/dlcc/steering.ipynb #e166e3b5
 def _steered(model: Any, census: Census, count: int, step: str) -> Any:
     new = copy(model)
-    labels = keep_census(new, replace(census, alternatives=_rivals(census, census.cut(count))), count)
+    new._census = replace(census, alternatives=_rivals(census, census.cut(count)))
+    labels = keep_census(new, new._census, count)
     new._predictor, new.n_clusters = model._predictor.relabelled(labels), count
     if (sites := census.row_sites) is not None:
         found = new._predictor.labels_at(sites)
