@@ -44,7 +44,7 @@ from ...similarity.choice import build_geometry
 from ...stats.space import Space
 from ...tables.schema import as_frame, as_matrix
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #4a230de9
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #e5c1ecda
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -222,13 +222,18 @@ class DLCC(ClusterMixin, Estimator):
         return np.where(scores > outlier_limit(self), -1, labels), depth, scores
 
     def assign(self, X: Any) -> pd.DataFrame:
-        "A DataFrame of the columns of `X`, and then `cluster`, `depth` and `outlier_score`. Sparse `X` gives only those."
+        """A DataFrame of the columns of `X`, and then `cluster`, `depth` and `outlier_score`.
+
+        A name that `X` already has gets a trailing underscore. Sparse `X` gives only the three.
+        """
         results = dict(zip(("cluster", "depth", "outlier_score"), self.score_rows(X), strict=True))
         if sparse.issparse(X):
             return pd.DataFrame(results)
         frame = as_frame(X)
-        if taken := [name for name in results if name in frame.columns]:
-            raise ValueError(f"assign would overwrite the column {taken[0]!r}; rename it, or use score_rows.")
+        while any(name in frame.columns for name in results):  # such as the depth of an earthquake
+            results = {
+                f"{name}_" if name in frame.columns else name: found for name, found in results.items()
+            }
         return frame.assign(**results)
 
     def score(self, X: Any, y: Any = None) -> float:
