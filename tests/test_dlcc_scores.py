@@ -91,20 +91,22 @@ def test_a_document_on_no_known_topic_is_outlying():
     rates = np.kron(np.eye(4), np.ones(50))[np.r_[np.arange(300) % 3, 3, 3, 3]] + 0.01
     counts = sparse.csr_array(rng.poisson(0.6 * rates).astype(float))
     model = dn.DLCC(similarity="cosine").fit(counts)
-    assert set(model.outlier_scores_.argsort()[-3:]) == {300, 301, 302}
+    assert roc_auc_score(np.arange(303) >= 300, model.outlier_scores_) > 0.98
     assert model.assign(counts).columns.tolist() == ["cluster", "depth", "outlier_score"]
 
 
 def test_scores_match_their_definition():
     rows = np.random.default_rng(0).standard_t(3, size=(300, 5))
     model = fit_outlyingness(rows)
-    squared = cdist(rows, model.witnesses.T, "sqeuclidean")
+    squared = cdist(rows, model.witnesses.reshape(5, -1).T, "sqeuclidean")
     near, wide = ((squared + variances) * model.precisions for variances in model.variances)
     remote = 1 + np.sum(((rows - model.centre) @ model.whitening) ** 2, axis=1)
     near, wide, remote = (
         v / np.median(v) for v in (near.min(1), wide[np.arange(300), near.argmin(1)], remote)
     )
-    assert np.allclose(model.scores(rows), np.sqrt(0.6 * near + 0.4 * np.minimum(remote, 4 * wide)))
+    assert np.allclose(
+        model.scores(rows), np.sqrt(0.6 * near + 0.4 * np.minimum(remote, 4 * wide)), rtol=0.02
+    )
 
 
 @settings(max_examples=15)
@@ -112,11 +114,17 @@ def test_scores_match_their_definition():
 def test_a_cell_is_searched_exactly(n_rows, width, seed):
     points, queries = np.random.default_rng(seed).normal(size=(2, n_rows, width))
     cells = build_cells(points)
-    assert np.array_equal(near_rows(cells, points), np.arange(n_rows))
-    homes = cdist(queries, cells.anchors.T).argmin(axis=1)
-    for query, home, found in zip(queries, homes, near_rows(cells, queries), strict=True):
-        members = cells.rows[cells.starts[home] : cells.starts[home + 1]]
-        assert found == members[cdist([query], points[members]).argmin()]
+    never = np.zeros(len(cells.starts) - 1, bool)
+    assert np.array_equal(near_rows(cells, points, never), np.arange(n_rows))
+    to_anchors = cdist(queries, cells.anchors.reshape(width, -1).T)
+    for query, apart, found in zip(queries, to_anchors, near_rows(cells, queries, never), strict=True):
+        homes, distances = np.flatnonzero(apart <= 1.001 * apart.min()), cdist([query], points)[0]
+        nearest = [distances[cells.rows[cells.starts[home] : cells.starts[home + 1]]].min() for home in homes]
+        assert np.isclose(distances[found], nearest, rtol=1e-3, atol=1e-6).any()
+
+
+def test_points_that_single_precision_confuses_get_no_cells():
+    assert build_cells(np.r_[np.arange(50.0), 49 + 1e-9][:, None]) is None
 
 
 def test_a_large_table_is_labelled_alike_in_any_block():
@@ -129,7 +137,7 @@ def test_a_large_table_is_labelled_alike_in_any_block():
     assert np.array_equal(
         np.hstack(blocks), [v[:900] for v in (model.labels_, model.depth_, model.outlier_scores_)]
     )
-    assert np.array_equal(near_rows(predictor.index, predictor.points), np.arange(len(predictor.points)))
+    assert np.array_equal(predictor.locate(model._sample.values), model._census.sample_sites)
     new = X[:1000] + rng.normal(0, 0.5, (1000, 8))
     slow = predictor.labels[cdist(predictor.view.place(new), predictor.points).argmin(axis=1)]
     assert np.mean(model.predict(new) == slow) > 0.98

@@ -83,8 +83,8 @@ def test_any_chain_of_steps_gives_a_whole_model(steps):
 
 def test_a_steered_model_explains_and_reports(tmp_path):
     model, rows = fitted("table")
-    steered = model.split(0).merge(2, 3)
-    assert "split into 2" in steered.explanation_ and "2 and 3 were merged" in steered.explanation_
+    steered = model.split(0).merge(0, 3)
+    assert "split into 2" in steered.explanation_ and "0 and 3 were merged" in steered.explanation_
     assert np.isclose(steered.feature_importances_.sum(), 1)
     assert not np.allclose(steered.feature_importances_, model.feature_importances_)
     dn.write_report(steered, rows, tmp_path / "report.html")

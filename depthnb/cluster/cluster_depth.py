@@ -110,7 +110,7 @@ def _pieces(points: FloatArray, blur: float, halvings: int = _MOST_HALVINGS) -> 
         return [points]
     return [piece for half in (0, 1) for piece in _pieces(points[halves == half], blur, halvings - 1)]
 
-# %% ../../nbs/cluster/cluster_depth.ipynb #567e471e
+# %% ../../nbs/cluster/cluster_depth.ipynb #c46c0861
 def _ellipsoid(
     points: FloatArray, blur: FloatArray, is_level: BoolArray, is_arc: bool
 ) -> tuple[FloatArray, FloatArray]:
@@ -120,6 +120,8 @@ def _ellipsoid(
     radii = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
     offsets /= np.maximum(1, radii / (3 * np.quantile(radii, 0.75) + np.sqrt(blur.trace()) + 1e-9))[:, None]
     covariance = offsets.T @ offsets / n_rows
+    # Levels must not excuse the numbers that go with them, nor outvote them, as a table has many indicators.
+    covariance *= (is_level == is_level[:, None]) * (1 + 2 * is_level)
     shrunk = (width / n_rows) ** 2 + 1e-4  # few rows cannot tell a shape
     variances, axes = np.linalg.eigh(covariance + blur)
     variances = variances.clip(0) + shrunk * variances.mean() + 1e-12
@@ -127,8 +129,8 @@ def _ellipsoid(
         variances[-1] *= 9  # its ends are no fringe: the cluster goes on there
     return centre, axes / np.sqrt(variances)
 
-# %% ../../nbs/cluster/cluster_depth.ipynb #56c2279f
-_MOST_ROWS, _STEPS = 2_000, 32
+# %% ../../nbs/cluster/cluster_depth.ipynb #ea102498
+_MOST_ROWS, _STEPS = 1_500, 32
 
 
 def fair_rows(weights: FloatArray, most: int) -> IntArray:

@@ -5,32 +5,35 @@
 # %% auto #0
 __all__ = ['FITTED_ROWS', 'Outlyingness', 'fit_outlyingness']
 
-# %% ../../nbs/cluster/outlyingness.ipynb #237c2685
+# %% ../../nbs/cluster/outlyingness.ipynb #6b9f1c95
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.compile import kernel
 from ..core.validation import FloatArray, IntArray
-from ..neighbours.cells import least_of, squared_distances_to
+from ..neighbours.cells import least_of, packed, scan
+from ..neighbours.products import Floats
 
-# %% ../../nbs/cluster/outlyingness.ipynb #421a3f7a
+# %% ../../nbs/cluster/outlyingness.ipynb #2daaa32f
 class Outlyingness(NamedTuple):
     "What it takes to score rows whose columns have a spread of about 1."
 
-    witnesses: FloatArray  # column × witness
-    variances: FloatArray  # of each witness's nearest rows, and of its wider surroundings: 2 × witness
-    precisions: FloatArray  # 1 over the variance that is usual at each witness
+    witnesses: Floats  # packed
+    variances: Floats  # of each witness's nearest rows, and of its wider surroundings: 2 × witness
+    precisions: Floats  # 1 over the variance that is usual at each witness
     centre: FloatArray
     whitening: FloatArray
     typical: FloatArray  # the medians of the three measures
 
     def scores(self, rows: FloatArray) -> FloatArray:
         "About 1 for a typical row, and more for an unusual one."
-        isolation, wide_isolation, remoteness = (_measures(self, np.ascontiguousarray(rows)) / self.typical).T
+        isolation, wide_isolation, remoteness = (
+            _measures(self, np.ascontiguousarray(rows)) / self.typical[:, None]
+        )
         return np.sqrt(0.6 * isolation + 0.4 * np.minimum(remoteness, _CAP * wide_isolation))
 
-# %% ../../nbs/cluster/outlyingness.ipynb #3e785dce
+# %% ../../nbs/cluster/outlyingness.ipynb #80246ad2
 _CAP = 4.0
 _OFFSET = 1.0  # without it, one column would make an outlier of a row two deviations out
 
@@ -38,50 +41,51 @@ _OFFSET = 1.0  # without it, one column would make an outlier of a row two devia
 @kernel
 def _measures(model: Outlyingness, rows: FloatArray) -> FloatArray:
     witnesses, variances, precisions, centre, whitening, _ = model
-    width, count = witnesses.shape
-    out, squared, scaled, white = np.empty((len(rows), 3)), np.empty(count), np.empty(count), np.empty(width)
-    bits = scaled.view(np.int64)
+    width, count = rows.shape[1], len(precisions)
+    squared, scaled = np.empty(count, np.float32), np.empty(count, np.float32)
+    out, white, bits = np.empty((3, len(rows))), np.empty(width), scaled.view(np.int32)
     for row in range(len(rows)):
-        squared_distances_to(witnesses, rows[row], squared)
+        scan(witnesses, 0, count, rows, row, squared)
         for slot in range(count):
             scaled[slot] = (squared[slot] + variances[0, slot]) * precisions[slot]
         best = least_of(bits, count)
         white[:] = 0.0
         for axis in range(width):
             value = rows[row, axis]
-            offset = (value if value == value else witnesses[axis, best]) - centre[axis]
+            offset = (value if value == value else witnesses[axis * count + best]) - centre[axis]
             for other in range(width):
                 white[other] += offset * whitening[axis, other]
         remoteness = _OFFSET
         for axis in range(width):
             remoteness += white[axis] ** 2
-        out[row, 0], out[row, 2] = scaled[best], remoteness
-        out[row, 1] = (squared[best] + variances[1, best]) * precisions[best]
+        out[0, row], out[2, row] = scaled[best], remoteness
+        out[1, row] = (squared[best] + variances[1, best]) * precisions[best]
     return out
 
-# %% ../../nbs/cluster/outlyingness.ipynb #ffb95c98
+# %% ../../nbs/cluster/outlyingness.ipynb #508973ba
 @kernel
-def _seeded_distances(rows: FloatArray, draws: FloatArray) -> FloatArray:
+def _seeded_distances(columns: Floats, rows: FloatArray, draws: FloatArray) -> Floats:
     "The squared distances from each seed to every row."
-    columns, out = rows.T.copy(), np.empty((len(draws), len(rows)))
+    out = np.empty((len(draws), len(columns) // rows.shape[1]), np.float32)
     apart = np.full(len(rows), 4.0 * rows.shape[1])  # the limit keeps gross outliers from taking every seed
     for seed in range(len(draws)):
         running = apart.cumsum()
         row = min(np.searchsorted(running, draws[seed] * running[-1]), len(rows) - 1)
-        squared_distances_to(columns, rows[row], out[seed])
-        apart = np.minimum(apart, out[seed])
-    return out
+        scan(columns, 0, out.shape[1], rows, row, out[seed])
+        for other in range(len(rows)):
+            apart[other] = min(apart[other], out[seed, other])
+    return out[:, : len(rows)]
 
-# %% ../../nbs/cluster/outlyingness.ipynb #f3071fdd
+# %% ../../nbs/cluster/outlyingness.ipynb #6d91e827
 _WITNESSES, _NEAR, _WIDE, _FEWEST_NEAR = 128, 0.01, 0.06, 12
 _FLOOR = 1e-3  # of a variance, where many rows are equal
 
 
-def _witnesses(rows: FloatArray, blur: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _witnesses(rows: FloatArray, blur: float) -> tuple[Floats, Floats, Floats]:
     n_rows = len(rows)
     near = max(int(_NEAR * n_rows), min(_FEWEST_NEAR, n_rows // 3), min(n_rows, 2))
     wide = max(int(_WIDE * n_rows), near)
-    squared = _seeded_distances(rows, np.random.default_rng(0).random(min(_WITNESSES, 2 * n_rows)))
+    squared = _seeded_distances(packed(rows), rows, np.random.default_rng(0).random(_WITNESSES))
     ordered = np.sort(squared, axis=1)
     members = np.array(
         [rows[line <= reach][:near] for line, reach in zip(squared, ordered[:, near - 1], strict=True)]
@@ -89,7 +93,11 @@ def _witnesses(rows: FloatArray, blur: float) -> tuple[FloatArray, FloatArray, F
     variances = members.var(axis=1).sum(axis=1) + blur + _FLOOR
     growth = ordered[:, :wide].mean(axis=1) - ordered[:, :near].mean(axis=1)
     usual = variances.clip(*np.quantile(variances[squared.argmin(axis=0)], [0.5, 0.85]))
-    return members.mean(axis=1).T.copy(), np.array([variances, variances + growth]), 1 / usual
+    return (
+        packed(members.mean(axis=1)),
+        np.array([variances, variances + growth], np.float32),
+        (1 / usual).astype(np.float32),
+    )
 
 # %% ../../nbs/cluster/outlyingness.ipynb #11564917
 _CENTRAL, _RIDGE = 0.75, 0.01
@@ -111,7 +119,7 @@ def _central_rows(numbers: FloatArray) -> IntArray:
         white = (numbers - centre) @ whitening
     return kept
 
-# %% ../../nbs/cluster/outlyingness.ipynb #b8403144
+# %% ../../nbs/cluster/outlyingness.ipynb #ce5d40e7
 FITTED_ROWS = 2_000
 
 
@@ -125,4 +133,4 @@ def fit_outlyingness(rows: FloatArray, n_numbers: int | None = None, blur: float
     central = filled if n_numbers == 0 else filled[_central_rows(filled[:, :n_numbers])]
     model = Outlyingness(*_witnesses(filled, blur), *_ellipsoid(central), np.ones(3))
     model = model._replace(whitening=np.ascontiguousarray(model.whitening))
-    return model._replace(typical=np.median(_measures(model, np.ascontiguousarray(rows)), axis=0))
+    return model._replace(typical=np.median(_measures(model, np.ascontiguousarray(rows)), axis=1))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DLCC']
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #70b6f4eb
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #7931784d
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from html import escape
@@ -42,9 +42,10 @@ from depthnb.core.validation import (
 )
 from ...similarity.choice import build_geometry
 from ...stats.space import Space
+from ...tables.layout import distinct_names
 from ...tables.schema import as_frame, as_matrix
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #e5c1ecda
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #a9161f48
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -198,7 +199,7 @@ class DLCC(ClusterMixin, Estimator):
         if not hasattr(self, "_predictor") or outlier_limit(self) < np.inf:
             return self.score_rows(X)[0]
         with workers(self.n_jobs):
-            return self._predictor.labels_at(self._predictor.locate(self._encoded(X)))
+            return self._predictor.predict(self._encoded(X))
 
     def predict_proba(self, X: Any) -> FloatArray:
         "Soft memberships, a column a cluster, from the labels of each row's neighbours. The largest is `predict`'s."
@@ -214,27 +215,20 @@ class DLCC(ClusterMixin, Estimator):
             return self._by_partition("score_rows", X)
         with workers(self.n_jobs):
             values = self._encoded(X)
-            if hasattr(self, "_predictor"):
-                sites, depth, scores = self._predictor.judge(values)
-                labels = self._predictor.labels_at(sites)
-            else:
-                labels, depth, scores = self._standing.score(values)
+            labels, depth, scores = (
+                self._predictor if hasattr(self, "_predictor") else self._standing
+            ).score(values)
         return np.where(scores > outlier_limit(self), -1, labels), depth, scores
 
     def assign(self, X: Any) -> pd.DataFrame:
         """A DataFrame of the columns of `X`, and then `cluster`, `depth` and `outlier_score`.
 
-        A name that `X` already has gets a trailing underscore. Sparse `X` gives only the three.
+        A name that `X` already has gets a number, as in `depth_2`. Sparse `X` gives only the three.
         """
-        results = dict(zip(("cluster", "depth", "outlier_score"), self.score_rows(X), strict=True))
-        if sparse.issparse(X):
-            return pd.DataFrame(results)
-        frame = as_frame(X)
-        while any(name in frame.columns for name in results):  # such as the depth of an earthquake
-            results = {
-                f"{name}_" if name in frame.columns else name: found for name, found in results.items()
-            }
-        return frame.assign(**results)
+        results = self.score_rows(X)
+        frame = pd.DataFrame(index=range(X.shape[0])) if sparse.issparse(X) else as_frame(X)
+        names = distinct_names([*map(str, frame.columns), "cluster", "depth", "outlier_score"])[-3:]
+        return frame.assign(**dict(zip(names, results, strict=True)))
 
     def score(self, X: Any, y: Any = None) -> float:
         "How much better the clusters describe the rows of `X` than one cluster does, in log likelihood a row."

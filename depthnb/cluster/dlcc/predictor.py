@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Predictor', 'profile_blur', 'sample_predictor', 'geometry_predictor']
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #fef79ac6
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #9048c891
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,7 +30,7 @@ from ..outlyingness import FITTED_ROWS
 from ..standing import reach_size, vote_shares
 from ...core.blocks import map_rows
 from ...core.validation import BoolArray, FloatArray, IntArray
-from ...neighbours.cells import InvertedFile, build_cells, near_rows
+from ...neighbours.cells import InvertedFile, build_cells, near_rows, pure_cells
 from ...neighbours.tree import Index, build_index, nearest
 from ...similarity.choice import Geometry
 from ...stats.space import Space
@@ -66,7 +66,7 @@ def _is_empty(view: AnyView, values: Any) -> BoolArray:
         return row_norms(values) == 0
     return np.isnan(values).all(axis=1) if np.isnan(values.sum()) else np.zeros(len(values), bool)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #a6d83c73
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #485ac87f
 @dataclass(frozen=True)
 class Predictor:
     "What labels and scores encoded rows. Its methods take any block of them, and treat each row alone."
@@ -80,16 +80,33 @@ class Predictor:
     labels: IntArray
     depths: ClusterDepths
 
+    def predict(self, values: Any) -> IntArray:
+        "Each row's label, or -1 if it has no value."
+        return self.labels_at(self._map(_locate, values, self._settled))
+
+    def score(self, values: Any) -> tuple[IntArray, FloatArray, FloatArray]:
+        "Each row's label, depth and outlier score. A row with no value has -1, 0 and 1."
+        sites, depths, scores = self._map(_judge, values, self._settled)
+        return self.labels_at(sites), depths, scores
+
     def locate(self, values: Any) -> IntArray:
-        "Each row's site, or -1 if it has no value."
-        return map_rows(
-            _locate, values.shape[0], self, values, block_rows=_block_rows(values), description="Labels"
-        )
+        "Each row's site, or -1."
+        return self._map(_locate, values, np.zeros_like(self._settled))
 
     def judge(self, values: Any) -> tuple[IntArray, FloatArray, FloatArray]:
-        "Each row's site, depth and outlier score. A row with no value has -1, 0 and 1."
+        "`score`, with each row's site for its label."
+        return self._map(_judge, values, np.zeros_like(self._settled))
+
+    @property
+    def _settled(self) -> BoolArray:
+        return (
+            pure_cells(self.index, self.labels) if isinstance(self.index, InvertedFile) else np.zeros(0, bool)
+        )
+
+    def _map(self, function: Any, rows: Any, is_settled: BoolArray) -> Any:
+        step = int(np.clip(2**16 // rows.shape[1], 1_024, 16_384))  # copies of a block stay in the cache
         return map_rows(
-            _judge, values.shape[0], self, values, block_rows=_block_rows(values), description="Labels"
+            function, rows.shape[0], self, rows, is_settled, block_rows=step, description="Labels"
         )
 
     def labels_at(self, sites: IntArray) -> IntArray:
@@ -114,29 +131,24 @@ class Predictor:
             self, labels=labels, depths=_fit_depths(self.view, self.profiles, self.weights, labels)
         )
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #82254fe4
-def _block_rows(values: Any) -> int:
-    "Few enough rows for their copies to stay in the processor's cache."
-    return int(np.clip(2**16 // values.shape[1], 1_024, 16_384))
-
-
-def _sites(predictor: Predictor, points: FloatArray, values: Any) -> IntArray:
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #834e7f06
+def _sites(predictor: Predictor, points: FloatArray, values: Any, is_settled: BoolArray) -> IntArray:
     if isinstance(index := predictor.index, InvertedFile):
-        found = near_rows(index, np.ascontiguousarray(points))
+        found = near_rows(index, np.ascontiguousarray(points), is_settled)
     else:
         found = nearest(index, points, 1)[0][:, 0]
     return np.where(_is_empty(predictor.view, values), -1, found).astype(np.int32, copy=False)
 
 
-def _locate(start: int, stop: int, predictor: Predictor, values: Any) -> IntArray:
-    return _sites(predictor, predictor.view.place(block := values[start:stop]), block)
+def _locate(start: int, stop: int, predictor: Predictor, values: Any, is_settled: BoolArray) -> IntArray:
+    return _sites(predictor, predictor.view.place(block := values[start:stop]), block, is_settled)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #bb45be89
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #738a7430
 def _judge(
-    start: int, stop: int, predictor: Predictor, values: Any
+    start: int, stop: int, predictor: Predictor, values: Any, is_settled: BoolArray
 ) -> tuple[IntArray, FloatArray, FloatArray]:
     points, profiles, features = _read(predictor.view, predictor.detector, block := values[start:stop])
-    sites = _sites(predictor, points, block)
+    sites = _sites(predictor, points, block, is_settled)
     scores, off_flat = predictor.detector.scores(features, block)
     depths = predictor.depths.depths(profiles, predictor.labels_at(sites))
     return sites, np.where(off_flat > 0, 0.0, depths), np.where(sites < 0, 1.0, scores)
@@ -145,7 +157,7 @@ def _judge(
 def _memberships(start: int, stop: int, predictor: Predictor, index: Index, values: Any) -> FloatArray:
     points, labels = predictor.view.place(block := values[start:stop]), predictor.labels
     found, squared = nearest(index, points, reach_size(len(labels)))
-    own, count = predictor.labels_at(_sites(predictor, points, block)), labels.max() + 1
+    own, count = predictor.predict(block), labels.max() + 1
     return np.where(own[:, None] < 0, 1 / count, vote_shares(labels[found], squared, own, count))
 
 # %% ../../../nbs/cluster/dlcc/predictor.ipynb #237c87a9
@@ -166,8 +178,8 @@ def _fit_depths(view: AnyView, profiles: FloatArray, weights: FloatArray, labels
         is_level = np.isin(view.coding.owners[view.kept], [part.column for part in view.coding.levels])
     return fit_cluster_depths(profiles, weights, labels, profile_blur(view, len(is_level)), is_level)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #444462e6
-_FEW_SITES, _FEW_AXES = 2_000, 3
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #8bc16551
+_FEW_SITES = 2_000
 
 
 def sample_predictor(sample: Sample, partition: Partition) -> Predictor:
@@ -182,8 +194,7 @@ def sample_predictor(sample: Sample, partition: Partition) -> Predictor:
         order = np.argsort(apart > 0, kind="stable")
         profiles = filled[order[np.unique(sites[order], return_index=True)[1]]]
 
-    is_exact = len(points) <= _FEW_SITES or points.shape[1] <= _FEW_AXES
-    index = build_index(points) if is_exact else build_cells(points)
+    index = (build_cells(points) if len(points) > _FEW_SITES else None) or build_index(points)
     detector = table_detector(view, sample) if isinstance(view, View) else direction_detector(view, sample)
     weights, labels = np.bincount(sites, sample.counts), partition.hierarchy.cut(partition.n_clusters)
     depths = _fit_depths(view, profiles, weights, labels)

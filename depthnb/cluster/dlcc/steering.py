@@ -95,12 +95,12 @@ def _check_cluster(model: Any, cluster: Any) -> int:
         raise ValueError(f"There is no cluster {cluster}; the clusters are 0 to {model.n_clusters_ - 1}.")
     return int(cluster)
 
-# %% ../../../nbs/cluster/dlcc/steering.ipynb #5f40c2e7
+# %% ../../../nbs/cluster/dlcc/steering.ipynb #8b066bdd
 def recut(model: Any, n_clusters: int) -> Any:
     "`DLCC.recut`."
-    leaves, step = model.hierarchy_.cut_leaves(n_clusters), f"The hierarchy was cut at {n_clusters}."
-    if n_clusters > model.n_clusters_:
+    if check_integer("n_clusters", n_clusters) > model.n_clusters_:
         require_census(model, "be cut into more clusters")
+    leaves, step = model.hierarchy_.cut_leaves(n_clusters), f"The hierarchy was cut at {n_clusters}."
     if hasattr(model, "_census"):
         return _steered(model, model._census, int(n_clusters), step)
     groups = np.empty(model.n_clusters_, np.intp)

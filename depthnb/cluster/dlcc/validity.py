@@ -54,7 +54,7 @@ def likelihood_gains(
         gains[asked] += np.log(share) + _log_densities(rows[asked], sites[own], weights[own], prior, blur)
     return gains
 
-# %% ../../../nbs/cluster/dlcc/validity.ipynb #3d69c210
+# %% ../../../nbs/cluster/dlcc/validity.ipynb #93a4c157
 def held_out_score(model: Predictor | Standing, values: Any) -> float:
     "The mean gain of encoded rows. Each is limited, so that an outlier cannot decide, and rows with no value are left out."
     if isinstance(model, Standing):
@@ -62,7 +62,7 @@ def held_out_score(model: Predictor | Standing, values: Any) -> float:
         rows, found = model.space.place(values), model.labels[model.nearest_rows(values)]
         blur = np.zeros((sites.shape[1],) * 2)
     else:
-        sites, weights, found = model.profiles, model.weights, model.labels_at(model.locate(values))
+        sites, weights, found = model.profiles, model.weights, model.predict(values)
         rows, found, blur = model.profile(values), found[found >= 0], profile_blur(model.view, sites.shape[1])
     if not len(rows):
         raise ValueError("X has no values to score: every row is all gaps or all zeros.")
