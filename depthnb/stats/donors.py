@@ -5,32 +5,77 @@
 # %% auto #0
 __all__ = ['fill_from_donors']
 
-# %% ../../nbs/stats/donors.ipynb #4efc507c
+# %% ../../nbs/stats/donors.ipynb #07d8ebdf
 import numpy as np
 
+from ..core.compile import kernel
 from ..core.validation import FloatArray, IntArray
 
-# %% ../../nbs/stats/donors.ipynb #a421f25c
+# %% ../../nbs/stats/donors.ipynb #c4e06743
+_POOL, _MADS = 9, 3
+
+
+@kernel
+def _choose_donor(order: IntArray, donors: FloatArray, first: int, last: int) -> int:
+    "The donor for the coded columns from `first` to before `last`, of those in `order`; -1 if none has them."
+    pool, size = np.empty(_POOL, np.intp), 0
+    for donor in order:
+        if size < _POOL and not np.isnan(donors[donor, first]):
+            pool[size], size = donor, size + 1
+    apart = np.zeros((size, size))
+    for a in range(size):
+        for b in range(size):
+            for column in range(first, last):
+                apart[a, b] += abs(donors[pool[a], column] - donors[pool[b], column])
+    median = 0
+    for a in range(size):
+        median = a if apart[a].sum() < apart[median].sum() else median
+    for a in range(size):
+        much_nearer = 0
+        for b in range(size):
+            much_nearer += _MADS * apart[median, b] < apart[median, a]
+        if 2 * much_nearer <= size:
+            return pool[a]
+    return -1
+
+
+@kernel
+def _fill(values: FloatArray, distances: FloatArray, donors: FloatArray, starts: IntArray) -> None:
+    order, nearest = np.empty(min(3 * _POOL, len(donors)), np.intp), np.empty(min(3 * _POOL, len(donors)))
+    for row in range(len(values)):
+        nearest.fill(np.inf)
+        for donor in range(len(donors)):
+            distance = distances[row, donor]
+            if distance < nearest[-1]:
+                place = len(order) - 1
+                while place and nearest[place - 1] > distance:
+                    order[place], nearest[place] = order[place - 1], nearest[place - 1]
+                    place -= 1
+                order[place], nearest[place] = donor, distance
+        for owner in range(len(starts) - 1):
+            first, last = starts[owner], starts[owner + 1]
+            if np.isnan(values[row, first]):
+                chosen = _choose_donor(order, donors, first, last)
+                if chosen < 0:  # a column that few rows have
+                    chosen = np.where(np.isnan(donors[:, first]), np.inf, distances[row]).argmin()
+                for column in range(first, last):
+                    value = donors[chosen, column]
+                    values[row, column] = 0.0 if np.isnan(value) else value
+
+# %% ../../nbs/stats/donors.ipynb #738bf9bc
 _UNKNOWN = 2.0  # the mean squared difference of two standard values; a donor's gap costs this
 
 
 def fill_from_donors(coded: FloatArray, donors: FloatArray, owners: IntArray) -> None:
-    "Fill the NaNs in `coded`, in place. Columns with the same one of `owners` code one column of the table."
-    rows = np.flatnonzero(np.isnan(coded).any(axis=1))
-    theirs, offered = np.nan_to_num(donors), ~np.isnan(donors)
-    alone = np.where(offered, theirs**2, _UNKNOWN / np.bincount(owners)[owners])
-    for block in np.split(rows, range(1024, len(rows), 1024)):
-        values = coded[block]
+    "Fill the NaNs in `coded`, in place. Neighbouring columns with the same one of `owners` code one column of the table."
+    rows, theirs = np.flatnonzero(np.isnan(coded).any(axis=1)), np.nan_to_num(donors)
+    alone = np.where(np.isnan(donors), _UNKNOWN / np.bincount(owners)[owners], theirs**2)
+    starts = np.flatnonzero(np.diff(owners, prepend=-1, append=-1))
+    for block in np.split(rows, range(256, len(rows), 256)):
+        values = np.ascontiguousarray(coded[block])
         gaps = np.isnan(values)
         # The squared distance over the row's own columns, but for a term that all donors share.
-        distances = ~gaps @ alone.T - 2 * np.where(gaps, 0, values.clip(-1e6, 1e6)) @ theirs.T
-        distances = distances.round(6)  # so that rounding error does not choose among equals
-        nearest = distances.argmin(axis=1)
-        for owner in np.unique(owners[gaps.any(axis=0)]):
-            columns = np.flatnonzero(owners == owner)
-            needy = np.flatnonzero(gaps[:, columns[0]])
-            chosen, able = nearest[needy], offered[:, columns[0]]
-            lacking = ~able[chosen]
-            chosen[lacking] = np.where(able, distances[needy[lacking]], np.inf).argmin(axis=1)
-            values[np.ix_(needy, columns)] = theirs[np.ix_(chosen, columns)]
+        distances = np.c_[~gaps, np.where(gaps, 0, -2 * values.clip(-1e6, 1e6))] @ np.c_[alone, theirs].T
+        # Rounded, so that rounding error does not choose among equals.
+        _fill(values, np.rint(distances * 2.0**20), np.ascontiguousarray(donors), starts)
         coded[block] = values

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Partition', 'neighbours_wanted', 'partition_sample']
 
-# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #c7d103d7
-from dataclasses import dataclass
+# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #d60ebe8c
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
 
-# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #79870bd4
+# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #b8344690
 _FEWEST_ROWS = 6
 
 
@@ -69,7 +69,9 @@ def _cloud(
     depth = "spatial" if settings.local_depth == "auto" else settings.local_depth
     if sample.neighbours is None:
         blur, has_signal = (view.blur, view.has_signal) if view else (None, True)
-        return make_cloud(points, blur, has_signal, neighbours_wanted(settings), depth)
+        cloud, rows = make_cloud(points, blur, has_signal, neighbours_wanted(settings), depth)
+        cells = view.cells(sample.values[rows]) if isinstance(view, View) and view.coding.levels else None
+        return replace(cloud, cells=cells), rows
     basins = find_basins(points, sample.neighbours, depth)
     return Cloud(points, np.zeros((points.shape[1],) * 2), sample.neighbours, None, *basins), np.arange(
         len(points)

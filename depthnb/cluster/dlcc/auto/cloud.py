@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NEIGHBOURS', 'smallest_cluster', 'Cloud', 'find_basins', 'make_cloud']
 
-# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #ba0e94ec
+# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #0c03c683
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..centres import local_outlyingness
 from ....core.graph import components
 from ....core.validation import BoolArray, FloatArray, IntArray
 from ....neighbours.tree import build_index, nearest
+from ....stats.latent_classes import Cells
 
-# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #1eb7b53f
+# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #c81e36d8
 NEIGHBOURS = 40
 
 
@@ -35,6 +36,7 @@ class Cloud:
     centres: IntArray  # the row that each row steps to
     basins: IntArray
     has_signal: bool = True
+    cells: Cells | None = None  # the same rows before the view, if the table has categories
 
     def __len__(self) -> int:
         return len(self.points)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['direction_sample', 'CosineView', 'fit_cosine_view']
 
-# %% ../../../../nbs/cluster/dlcc/auto/directions.ipynb #64b7a78a
+# %% ../../../../nbs/cluster/dlcc/auto/directions.ipynb #ac18bb04
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd, row_norms
 
 from .sample import SAMPLE_ROWS, Sample, thinned
-from .view import FEWEST_AXES, MOST_AXES, NARROW, on_sphere
+from .view import MOST_AXES, NARROW, SPARE_AXES, on_sphere
 from ....core.validation import FloatArray
 from ....stats.axes import count_signal_axes, principal_axes
 from ....tables.sampling import draw_rows
@@ -53,7 +53,7 @@ class CosineView:
     def blur(self) -> FloatArray:
         return np.zeros((self.axes.shape[1],) * 2)
 
-# %% ../../../../nbs/cluster/dlcc/auto/directions.ipynb #3d22848a
+# %% ../../../../nbs/cluster/dlcc/auto/directions.ipynb #25d642fc
 _MOST_EXACT = 1_000  # dense columns; the axes of more, or of sparse ones, come from a randomised SVD
 
 
@@ -71,7 +71,7 @@ def fit_cosine_view(values: Any) -> CosineView:
         variances, axes = principal_axes(units, MOST_AXES)
     unit = total / n_columns
     n_signal = count_signal_axes(variances / unit, n_rows, n_columns)
-    axes = np.ascontiguousarray(axes[:, : max(n_signal, NARROW if n_columns <= NARROW else FEWEST_AXES)])
+    axes = np.ascontiguousarray(axes[:, : max(n_signal + SPARE_AXES, NARROW)])
     axes /= np.sqrt(variances[: axes.shape[1]].mean() + 1e-12)
-    radius = float(np.sqrt(axes.shape[1])) if n_signal >= FEWEST_AXES else 0.0
+    radius = float(np.sqrt(axes.shape[1])) if n_signal >= NARROW else 0.0
     return CosineView(mean @ axes, axes, radius, n_signal > 0 or n_columns <= NARROW)
