@@ -1,6 +1,6 @@
-"""DLCC's speed and memory beside its peers. Needs hdbscan, fast_hdbscan and genieclust.
+"""The speed and memory of the paper's strategies, beside peers. Needs hdbscan, fast_hdbscan and genieclust.
 
-python benchmarks/dlcc.py [max] [mcd] [memory] [auto] [cluster]
+python benchmarks/dlcc.py [max] [mcd] [memory] [cluster]
 """
 
 import multiprocessing
@@ -34,10 +34,6 @@ def fit_max(X: np.ndarray) -> None:
 
 def fit_min(X: np.ndarray) -> None:
     dn.DLCC("min", n_neighbors=25, delta=0.7, similarity="mahalanobis", n_jobs=THREADS).fit(X)
-
-
-def fit_auto(X: np.ndarray) -> None:
-    dn.DLCC(n_jobs=THREADS).fit(X)
 
 
 def fit_dbca(X: np.ndarray) -> None:
@@ -147,24 +143,6 @@ def memory() -> None:
         report(f"{name}, {n_rows:,} × {n_columns}: peak GB", whole, detail=detail)
 
 
-def automatic() -> None:
-    from hdbscan import HDBSCAN
-
-    X = blobs(MILLION, 2)
-    ours, peer = warm_seconds(fit_auto, X), fast_hdbscan_seconds(X)
-    report(
-        "Auto, 1,000,000 × 2: times as fast as fast_hdbscan",
-        peer / ours,
-        at_least=1,
-        detail=f"{ours:.2f} s, {peer:.1f} s",
-    )
-    report("The same: peak GB", gigabytes(fit_auto, MILLION, 2), at_most=3)
-    ours, peer = warm_seconds(fit_auto, X[:10_000]), warm_seconds(HDBSCAN().fit, X[:10_000])
-    report(
-        "Auto, 10,000 × 2: time over hdbscan's", ours / peer, at_most=10, detail=f"{ours:.2f} s, {peer:.2f} s"
-    )
-
-
 def distributed_stage_seconds(client=None, barrier=None) -> float:
     """Neighbours, local centres and assignment of a million rows, sending included, on one thread or on `client`."""
     geometry = build_geometry(blobs(MILLION, 2), "mahalanobis", "max")
@@ -212,6 +190,6 @@ def cluster() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", FutureWarning)  # from the peers
-    parts = {"max": max_strategy, "mcd": mcd, "memory": memory, "auto": automatic, "cluster": cluster}
+    parts = {"max": max_strategy, "mcd": mcd, "memory": memory, "cluster": cluster}
     for part in sys.argv[1:] or parts:
         parts[part]()

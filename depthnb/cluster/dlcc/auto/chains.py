@@ -5,15 +5,19 @@
 # %% auto #0
 __all__ = ['chain_candidates']
 
-# %% ../../../../nbs/cluster/dlcc/auto/chains.ipynb #eb5b4f21
+# %% ../../../../nbs/cluster/dlcc/auto/chains.ipynb #aaf7cf38
 import numpy as np
 
 from .basins import large_pieces
-from .candidates import Candidate
+from .candidates import Candidate, spread_labels
 from .cloud import Cloud, smallest_cluster
+from .valleys import gap_evidence
 from ....core.graph import Links, merges_of, strongest_forest
 
-# %% ../../../../nbs/cluster/dlcc/auto/chains.ipynb #4834c9d5
+# %% ../../../../nbs/cluster/dlcc/auto/chains.ipynb #1a18e787
+_HALF_SURE = 4.5
+
+
 def chain_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     "Cuts of the minimum spanning tree."
     if cloud.distances is None:
@@ -25,6 +29,12 @@ def chain_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     ones, least = np.ones(n_rows, np.intp), max(smallest_cluster(n_rows), n_rows / 20)
     steps = [*np.flatnonzero(merges_of(tree, ones)[1][:, 0] >= least)[-4:], len(tree.heads)]
     cuts = [large_pieces(tree.select(slice(step)), ones, least) for step in steps]
-    return [
-        Candidate(cut, "chains", "chains of nearest rows", 1.0) for cut in cuts if (cut >= 0).mean() > 0.8
-    ]
+    found = []
+    for cut in cuts:
+        if cut.max() > 0 and count in (None, cut.max() + 1) and (cut >= 0).mean() > 0.8:
+            evidence = gap_evidence(cloud, spread_labels(cut, cloud.neighbours))
+            weight = max(1 / (1 + (_HALF_SURE / evidence) ** 3) ** 2, 0.06 * bool(count))
+            found.append(
+                Candidate(cut, "chains", "the minimum spanning tree, cut at long narrow gaps", weight)
+            )
+    return found

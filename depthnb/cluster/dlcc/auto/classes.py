@@ -5,29 +5,37 @@
 # %% auto #0
 __all__ = ['class_candidates']
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #4cf71e07
-from .candidates import Candidate
-from .cloud import Cloud, smallest_cluster
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #7c7b07e8
+import numpy as np
+
+from .candidates import Candidate, bic_weights
+from .cloud import Cloud
 from ....core.blocks import map_tasks
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray
 from ....stats.kmeans import k_means_start
 from ....stats.latent_classes import Cells, LatentClasses, fit_classes
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #66fc6959
-_ROWS = 3_000
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #539d184c
+_ROWS, _TEMPERATURE, _TOLD_TEMPERATURE = 3_000, 20.0, 0.055
+_ENOUGH_CATEGORIES = 0.12  # of the columns
 _ORDERS = ((1, 2, 3, 4), (5, 6), (7, 8), (10, 12), (15, 19), (24, 30), (38, 48))
 
 
-def _fit_order(k: int, cells: Cells, points: FloatArray) -> list[LatentClasses]:
-    starts = [k_means_start(points[:, :axes], k, seed) for seed, axes in enumerate([k, 20, 20][: 3 if k > 1 else 1])]
+def _fit_order(k: int, cells: Cells, points: FloatArray, n_starts: int) -> list[LatentClasses]:
+    starts = [
+        k_means_start(points[:, : 20 if seed % 2 else k], k, seed) for seed in range(n_starts if k > 1 else 1)
+    ]
     kinds = [False, True][: 1 + (cells.numbers.shape[1] > 1)]
     return [
-        max((fit_classes(cells, number_by_size(start), correlated) for start in starts), key=lambda fit: fit.bic)
+        max(
+            (fit_classes(cells, number_by_size(start), correlated) for start in starts),
+            key=lambda fit: fit.bic,
+        )
         for correlated in kinds
     ]
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #fd40487e
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #9a52e0ce
 def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     "Latent class models, if the cloud has categories."
     if cloud.cells is None:
@@ -35,10 +43,24 @@ def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     cells, points = cloud.cells.take(slice(_ROWS)), cloud.points[:_ROWS]
     fits: list[list[LatentClasses]] = []
     for orders in [(count,)] if count else _ORDERS:
-        fits += map_tasks(_fit_order, [k for k in orders if k <= len(points) / 2], cells, points)
-        if all(orders[-1] > 1.3 * len(max(kind, key=lambda fit: fit.bic).offsets) for kind in zip(*fits, strict=True)):
+        fits += map_tasks(
+            _fit_order, [k for k in orders if k <= len(points) / 2], cells, points, 10 if count else 3
+        )
+        if all(
+            orders[-1] > 1.3 * len(max(kind, key=lambda fit: fit.bic).offsets)
+            for kind in zip(*fits, strict=True)
+        ):
             break
+    models, n_categories = [fit for order in fits for fit in order], cells.owners.max() + 1
+    temperature = _TEMPERATURE + bool(count) * _TOLD_TEMPERATURE * len(points)
+    weights = bic_weights(np.array([fit.bic for fit in models]), temperature)
+    weights *= min(1, n_categories / (n_categories + cells.numbers.shape[1]) / _ENOUGH_CATEGORIES) ** 4
     return [
-        Candidate(fit.scores(cloud.cells).argmax(axis=1), f"lc{j}", f"{len(fit.offsets)} latent classes", fit.bic / len(points))
-        for pair in fits for j, fit in enumerate(pair)
+        Candidate(
+            fit.scores(cloud.cells).argmax(axis=1),
+            "classes",
+            f"a model of {len(fit.offsets)} latent classes",
+            weight,
+        )
+        for fit, weight in zip(models, weights, strict=True)
     ]

@@ -16,8 +16,9 @@ from ....core.validation import BoolArray, FloatArray, IntArray
 from ....neighbours.tree import build_index, nearest
 from ....stats.latent_classes import Cells
 
-# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #c81e36d8
+# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #99cc839c
 NEIGHBOURS = 40
+_HALFWAY = 4.7  # dimensions
 
 
 def smallest_cluster(n_rows: int) -> int:
@@ -40,6 +41,20 @@ class Cloud:
 
     def __len__(self) -> int:
         return len(self.points)
+
+    @property
+    def wideness(self) -> float:
+        """Near 0 for rows in a plane and near 1 in ten dimensions or more, where gaps no longer show.
+
+        It rises with both the number of axes and the intrinsic dimension, which is Levina and Bickel's
+        estimate from how fast neighbourhoods grow.
+        """
+        dimension = float(self.points.shape[1])
+        if self.distances is not None and self.distances.shape[1] > 2:
+            far, near = self.distances.shape[1] - 1, self.distances.shape[1] // 4 + 1
+            growth = np.log((self.distances[:2000, far] + 1e-9) / (self.distances[:2000, near] + 1e-9)).mean()
+            dimension = np.sqrt(dimension * np.log(far / near) / max(growth, 1e-9))
+        return float(1 - 1 / (1 + (dimension / _HALFWAY) ** 3.6))
 
 # %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #43c23c93
 _MAX_BASINS = 2_500

@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['mixture_candidates']
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #070a9428
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #2787cd2e
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from .basins import basin_tree, cut_into
-from .candidates import Candidate, spread_labels
+from .candidates import Candidate, bic_weights, spread_labels
 from .cloud import Cloud, smallest_cluster
+from .valleys import separation
 from ....core.blocks import map_tasks
 from ....core.graph import Links, components
 from ....core.rows import number_by_size
@@ -108,7 +110,14 @@ def _search(starts: _Starts, suggested: list[int], n_rows: int) -> list[StudentM
         extend(best - 1, best + 1)
     return [fit for k in sorted(fits) for fit in fits[k]]
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #211a296d
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #1d820278
+_TEMPERATURE, _TOLD_TEMPERATURE = 20.0, 0.055  # in BIC; the second is per row
+
+
+def _clarity(dip: float, distance: float, order: int) -> float:
+    return float(expit(6.5 * dip + 2 * max(distance - 4.5, 0) - 0.85 * np.log(order) - 2.3))
+
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #5f718dab
 _SHAPES = {"shared": "one shape and size", "scaled": "one shape", "free": "a shape each"}
 
 
@@ -120,15 +129,29 @@ def mixture_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate
     orders = [count] if count else _suggested_orders(starts)
     n_rows = min(len(cloud), max(_ROWS, _ROWS_A_COMPONENT * max(orders, default=0)))
     fits = _fit_order(count, starts, n_rows) if count else _search(starts, orders, n_rows)
-    found = []
-    for fit in fits:
-        labels = memberships(fit, starts.points, starts.blur).argmax(axis=0)
-        description = (
-            f"a Student-t mixture of {len(fit.sizes)} components with {_SHAPES[FAMILIES[fit.family]]}"
-        )
-        found.append(Candidate(labels, "mixtures", description, bic(fit) / n_rows))
-    for k in [count] if count else sorted({len(fit.sizes) for fit in fits}):
-        found.append(
-            Candidate(starts.compact(k, len(cloud)), "k-means", "compact segments around their means", 1.0)
-        )
+    bics, sizes = np.array([bic(fit) for fit in fits]), np.array([len(fit.sizes) for fit in fits])
+    shares, found = bic_weights(bics, _TEMPERATURE + bool(count) * _TOLD_TEMPERATURE * n_rows), []
+    for fit, order, share, own in zip(fits, sizes.tolist(), shares, bics, strict=True):
+        if (
+            share < 0.01
+            and not count
+            and (own < bics[sizes == order].max() or order > 2 * sizes[bics.argmax()])
+        ):
+            continue
+        labels = number_by_size(memberships(fit, starts.points, starts.blur).argmax(axis=0))
+        weight, inheritance = share * (order == 1), 0.0
+        if share >= 0.01 and labels.max() > 0:
+            dip, distance, least_dip = separation(cloud, labels)
+            weight = share * _clarity(dip, distance, labels.max() + 1) ** 2
+            if count:
+                weight *= min(1, _AXES / cloud.points.shape[1]) ** 2
+            elif order > max(8, 0.85 * sizes.max()):
+                weight = 0.0
+            else:
+                inheritance = np.sqrt(share / shares.max()) * expit(18 * (least_dip - 0.1))
+        description = f"a Student-t mixture of {order} components with {_SHAPES[FAMILIES[fit.family]]}"
+        found.append(Candidate(labels, "mixtures", description, weight, inheritance=inheritance))
+    if count:
+        labels = starts.compact(count, len(cloud))
+        found.append(Candidate(labels, "k-means", "compact groups around their means", cloud.wideness**2))
     return found

@@ -141,10 +141,14 @@ _MOST_STRETCHED, _DISTORTION = 3, 2.5
 
 def _stretched(view: View, points: FloatArray) -> View:
     count, stretch = min(len(points) // 40, 24), np.ones(points.shape[1])
-    for done in range(4 if count > 1 else 0):  # k-means starts round, so each fit sees only part of the distortion
+    for done in range(
+        4 if count > 1 else 0
+    ):  # k-means starts round, so each fit sees only part of the distortion
         stretched, blur = points * stretch, view.blur * np.outer(stretch, stretch)
         fit = fit_student(stretched, blur, k_means_start(stretched, count, 0), "free", 15)
-        stretch /= np.exp(np.average(np.log(np.einsum("kii->ki", fit.covariances)), axis=0, weights=fit.sizes) / 2)
+        stretch /= np.exp(
+            np.average(np.log(np.einsum("kii->ki", fit.covariances)), axis=0, weights=fit.sizes) / 2
+        )
         stretch /= stretch.min()
         if stretch.max() < _DISTORTION ** ((done + 1) / 4):
             return view
