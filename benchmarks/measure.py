@@ -19,11 +19,16 @@ def seconds(run: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def _peak_after(run: Callable[[], object]) -> float:
-    run()
+def own_peak_gigabytes() -> float:
+    """The peak resident memory of this process so far."""
     if sys.platform == "linux":  # there, ru_maxrss starts from the parent's peak
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+
+
+def _peak_after(run: Callable[[], object]) -> float:
+    run()
+    return own_peak_gigabytes()
 
 
 def peak_gigabytes(run: Callable[[], object]) -> float:

@@ -147,7 +147,10 @@ website:
         contents:
           - cli/arguments.ipynb
           - cli/commands.ipynb
+          - cli/recipes.ipynb
           - cli/labelling.ipynb
+          - cli/drift.ipynb
+          - cli/folders.ipynb
           - cli/scheduler.ipynb
           - cli/console.ipynb
           - tables/reading.ipynb
@@ -162,6 +165,7 @@ website:
           - tables/partitions.ipynb
           - tables/sampling.ipynb
           - tables/writing.ipynb
+          - tables/folders.ipynb
       - section: Reproductions
         contents:
           - papers/dlcc.ipynb

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/arguments.ipynb #9fe8f7c7
+# %% ../../nbs/cli/arguments.ipynb #84986f8b
 import argparse
 import csv
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
@@ -15,7 +16,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from .console import METHODS, run_politely, say
 
-# %% ../../nbs/cli/arguments.ipynb #a87efcef
+# %% ../../nbs/cli/arguments.ipynb #767db23a
 def _value(text: str) -> Any:
     for kind in (int, float):
         with suppress(ValueError):
@@ -37,10 +38,36 @@ def _setting(text: str) -> tuple[str, Any]:
     return name, values[0]
 
 
+def _count(text: str) -> int | tuple[int, int]:
+    if not (found := re.fullmatch(r"\s*([-+]?\d+)\s*(?:[-–]\s*(\d+)\s*)?", text)):
+        raise argparse.ArgumentTypeError(f"expected a number or a range such as 3-8, got {text!r}")
+    return (int(found[1]), int(found[2])) if found[2] else int(found[1])
+
+
+def _size(text: str) -> float:
+    if re.fullmatch(r"\d\d?(\.\d+)? ?%|0?\.\d+", text):
+        return float(text.removesuffix("%")) / (100 if "%" in text else 1)
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected rows or a share, such as 50 or 5%, got {text!r}")
+    return int(text)
+
+
+_TYPES = ("number", "category", "ordinal", "latitude", "longitude", "ignored")
+
+
+def _column_type(text: str) -> tuple[str, str]:
+    name, _, kind = (part.strip() for part in text.rpartition("="))
+    if not name or kind.lower() not in _TYPES:
+        raise argparse.ArgumentTypeError(
+            f"expected COLUMN=TYPE with one of {', '.join(_TYPES)}; got {text!r}"
+        )
+    return name, kind.lower()
+
+
 def _names(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()]
 
-# %% ../../nbs/cli/arguments.ipynb #9e9d3e05
+# %% ../../nbs/cli/arguments.ipynb #d2f14391
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         say(f"depthnb: error: {message}. See `{self.prog} --help`.")
@@ -51,18 +78,27 @@ def _add_table_options(parser: argparse.ArgumentParser, columns_help: str) -> No
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="CSV, TSV, a workbook, Parquet or .npy, packed or not; - is standard input",
+        help="CSV, TSV, a workbook, Parquet or .npy, packed or not, or a folder of Parquet files; - is standard input",
     )
     parser.add_argument(
         "-o",
         "--output",
         metavar="OUT",
         type=lambda path: None if path == "-" else path,
-        help="write .csv, .tsv, .csv.gz, .xlsx or .parquet instead of standard output",
+        help="write .csv, .tsv, .csv.gz, .xlsx or .parquet instead of standard output; for a folder, a folder",
     )
     parser.add_argument("--columns", metavar="A,B", type=_names, action="extend", help=columns_help)
     parser.add_argument(
-        "--impute", action="store_true", help="fill gaps with medians, so that every row is labelled"
+        "--impute", action="store_true", help="label rows with gaps too; a model remembers it"
+    )
+    add = parser.add_argument_group("on a Dask cluster").add_argument
+    add("--scheduler", metavar="ADDRESS", help="run on this cluster")
+    add(
+        "--timeout",
+        metavar="SECONDS",
+        type=float,
+        default=5.0,
+        help="how long to wait for it and for a worker (5)",
     )
     add = parser.add_argument_group("if a file needs help").add_argument
     add("--delimiter", metavar="CHAR", help="a character, or comma, semicolon, tab or space")
@@ -111,7 +147,18 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         default="dlcc",
         help=f"{', '.join(METHODS)} (dlcc)",
     )
-    add("--n-clusters", metavar="K", type=int, help="the number of clusters, if you know it")
+    add("--categories", action="store_true", help="use columns of repeating text too")
+    add(
+        "--type",
+        metavar="COLUMN=TYPE",
+        type=_column_type,
+        action="append",
+        default=[],
+        help=f"{', '.join(_TYPES)}; repeatable",
+    )
+    add("--weights", metavar="COLUMN", help="how many rows each row counts as")
+    add("--n-clusters", metavar="K", type=_count, help="the number of clusters, or a range such as 3-8")
+    add("--min-size", metavar="ROWS", type=_size, help="the least size of a cluster, such as 50 or 5%%")
     add(
         "--set",
         metavar="NAME=VALUE",
@@ -121,14 +168,6 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         help="any setting of the method; repeatable",
     )
     add("--model", metavar="OUT.dnb", help="save the model, for `depthnb predict`")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add(
-        "--timeout",
-        metavar="SECONDS",
-        type=float,
-        default=5.0,
-        help="how long to wait for it and for a worker (5)",
-    )
 
 
 def _parsers() -> dict[str, argparse.ArgumentParser]:

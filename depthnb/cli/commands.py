@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['run_cluster', 'run_predict', 'run_sweep', 'run_demo']
 
-# %% ../../nbs/cli/commands.ipynb #64ecda5c
+# %% ../../nbs/cli/commands.ipynb #0906a4bc
 import os
 import sys
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
@@ -17,30 +18,28 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 from sklearn.metrics import adjusted_rand_score
+from sklearn.model_selection import ParameterGrid
+from sklearn.utils import get_tags
 
 import depthnb
 from .console import METHODS, say
-from depthnb.cli.labelling import (
-    RESULT_COLUMNS,
-    Usable,
-    earlier_results,
-    labelled,
-    score_new_rows,
-    standing_of,
-    usable_rows,
-)
+from .drift import baseline_of, drift_warnings, tally_of
+from .folders import label_folder, lazy_rows
+from .labelling import RESULT_COLUMNS, Scores, labelled, score_new_rows, standing_of
+from .recipes import Recipe, Usable, medians_of, read_for_fit, read_for_model, usable_rows
 from .scheduler import connected, on_cluster
+from ..cluster.dlcc.blockwise import portable
 from ..cluster.standing import fit_standing
 from ..core.files import atomic_write, check_destination
-from ..core.validation import IntArray, first_few
+from ..core.validation import first_few
 from ..explanations.explaining import explain
 from ..storage.models import Saved, read_saved, write_saved
 from ..tables.columns import find_columns
-from ..tables.reading import Table, load_table
+from ..tables.folders import Piece, check_folder, glimpse, pieces_of
+from ..tables.reading import Table
 from ..tables.sources import Dialect
 from ..tables.writing import check_format, write_table, write_text
 
@@ -62,40 +61,45 @@ def _check_paths(inputs: Sequence[str], outputs: Sequence[str | None]) -> None:
         if _same_file(first, second):
             raise ValueError(f"Two outputs are both {second}; give each its own name.")
 
-# %% ../../nbs/cli/commands.ipynb #4f7e13a7
-def _read(args: Namespace, columns: Sequence[str] | None, ignore: Sequence[str] = ()) -> Table:
-    if args.output is not None:
-        check_format(args.output)
+# %% ../../nbs/cli/commands.ipynb #96493ef9
+def _dialect(args: Namespace) -> Dialect:
     if args.file == "-" and sys.stdin.isatty():
         raise ValueError("Nothing is piped to standard input; name a file.")
     given = {field.name: getattr(args, field.name) for field in fields(Dialect) if field.name in args}
-    dialect = Dialect(**given, as_flags=True)
-    table = load_table(args.file, dialect, columns, ignore)
-    say(*table.notes)
-    return table
+    return Dialect(**given, as_flags=True)
 
 
-def _read_for_fit(args: Namespace, ignore: Sequence[str] = ()) -> tuple[Table, Usable, list[str]]:
-    "The table, its usable rows, and all that was said about them."
-    table = _read(args, args.columns, [*args.ignore, *ignore])
-    if args.columns is None:
-        earlier = dict.fromkeys(earlier_results(table), "earlier results")
-        kept = [name for name in table.measurements if name not in earlier]
-        table = replace(table, measurements=kept, left_out=table.left_out | earlier)
-    left_out = first_few([f"{name} ({why})" for name, why in table.left_out.items()], 20)
-    if not table.measurements:
-        raise ValueError(
-            f"No column holds measurements: {left_out}. "
-            "Name some with --columns, or see --delimiter and --header-row if the file was misread."
-        )
-    usable = usable_rows(table, args.impute)
-    notes = [note for note in (left_out and f"Left out of the fit: {left_out}.", usable.note) if note]
-    say(f"Read {len(table.frame):,} rows. Using the columns {first_few(table.measurements, 20)}.", *notes)
+def _pieces(args: Namespace, inputs: Sequence[str], outputs: Sequence[str | None]) -> list[Piece] | None:
+    "The pieces of the input if it is a folder, once the paths are checked."
+    if not os.path.isdir(args.file):
+        _check_paths([args.file, *inputs], [args.output, *outputs])
+        check_format(args.output or "")
+        return None
+    pieces = pieces_of(args.file)
+    if args.output is None:
+        raise ValueError("A folder's rows are written to a folder; name one with -o.")
+    source, target = Path(args.file).resolve(), Path(args.output).resolve()
+    if target.is_relative_to(source):
+        raise ValueError(f"Cannot write {args.output}: it is an input, or inside one. Choose another name.")
+    if any(Path(path).resolve().is_relative_to(target) for path in outputs if path):
+        raise ValueError(f"{args.output} is for the labelled rows alone; write the other outputs beside it.")
+    check_folder(args.output)
+    _check_paths([*inputs, *(piece.fragment.path for piece in pieces)], outputs)
+    return pieces
+
+# %% ../../nbs/cli/commands.ipynb #06802a96
+def _read_for_fit(
+    args: Namespace, takes_any: bool, ignore: Sequence[str] = ()
+) -> tuple[Table, Recipe, Usable]:
+    table, recipe = read_for_fit(args.file, _dialect(args), args, [*args.ignore, *ignore], takes_any)
+    usable = usable_rows(table.frame, recipe)
+    table.notes.extend([usable.note] if usable.note else [])
+    say(f"Read {len(table.frame):,} rows. Using the columns {first_few(recipe.columns, 20)}.", *table.notes)
     if usable.values.empty:
-        raise ValueError("Every row has a missing value; fill them in with --impute, or --ignore a column.")
-    return table, usable, table.notes + notes
+        raise ValueError("Every row has a missing value; label them with --impute, or --ignore a column.")
+    return table, recipe, usable
 
-
+# %% ../../nbs/cli/commands.ipynb #c2ad2614
 def _write(frame: pd.DataFrame, args: Namespace) -> None:
     if args.output is None:
         write_text(frame, sys.stdout.buffer, guard=args.formula_guard)
@@ -123,28 +127,61 @@ def _write_labelled(frame: pd.DataFrame, args: Namespace) -> None:
         say(f"The input has a column of the same name, so the results are in {', '.join(names)}.")
     _write(frame, args)
 
-# %% ../../nbs/cli/commands.ipynb #a8dd32a4
+# %% ../../nbs/cli/commands.ipynb #ccdf4fd8
 def _estimator(args: Namespace, swept: Sequence[str] = ()) -> BaseEstimator:
     estimator = getattr(depthnb, METHODS[args.method])()
-    settings = dict(args.set) | ({} if args.n_clusters is None else {"n_clusters": args.n_clusters})
+    asked = {"n_clusters": args.n_clusters, "min_cluster_size": args.min_size}
+    settings = dict(args.set) | {name: value for name, value in asked.items() if value is not None}
     known = estimator.get_params()
     if unknown := [name for name in [*settings, *swept] if name not in known]:
         raise ValueError(f"The method {args.method} has no setting {unknown[0]}; it has {', '.join(known)}.")
     return estimator.set_params(**settings)
 
 
-def _sizes_text(labels: IntArray) -> str:
-    noise, *sizes = np.bincount(labels + 1)
-    text = f"Cluster sizes: {first_few([f'{size:,}' for size in sizes], 12)}." if sizes else "No clusters."
-    return text + f" {noise:,} rows are noise, labelled -1." * bool(noise)
+def _takes_any(estimator: BaseEstimator) -> bool:
+    return bool(get_tags(estimator).input_tags.allow_nan)
 
 
-def _saved(model: Any, usable: Usable) -> Saved:
-    scores_itself = hasattr(model, "score_rows") or standing_of(model)
-    standing = None if scores_itself else fit_standing(usable.values, model.labels_)
-    return Saved(model, usable.medians, standing)
+def _typed(estimator: BaseEstimator, recipe: Recipe) -> Any:
+    return estimator.set_params(column_types=recipe.types) if recipe.types else estimator
 
 
+def _sizes_text(sizes: Counter[int]) -> str:
+    listed = [f"{sizes[label]:,}" for label in range(max(sizes) + 1)]
+    text = f"Cluster sizes: {first_few(listed, 12)}." if listed else "No clusters."
+    return text + f" {sizes[-1]:,} rows are noise, labelled -1." * bool(sizes[-1])
+
+# %% ../../nbs/cli/commands.ipynb #96b0c048
+def _habits(recipe: Recipe, sizes: Counter[int], outlier_scores: Any) -> dict[str, Any]:
+    return {
+        "impute": recipe.impute,
+        "missing": list(recipe.missing),
+        "baseline": baseline_of(sizes, outlier_scores),
+    }
+
+
+def _saved(model: Any, frame: pd.DataFrame, recipe: Recipe, usable: Usable) -> tuple[Saved, Scores]:
+    "What to save of a `model` that was fitted on the usable rows of `frame`, and their results."
+    standing = (
+        None
+        if hasattr(model, "score_rows") or standing_of(model)
+        else fit_standing(usable.values, model.labels_)
+    )
+    if hasattr(model, "score_rows"):
+        scores = (
+            (model.labels_, model.depth_, model.outlier_scores_)
+            if hasattr(model, "labels_")
+            else model.score_rows(usable.values)
+        )
+    else:
+        kept: Any = standing or standing_of(model)
+        scores = model.labels_, kept.depth, kept.outlier_scores
+    sizes = tally_of(scores, usable.values, recipe, None).sizes
+    say(_sizes_text(sizes))
+    medians = None if recipe.keeps_gaps else medians_of(recipe.values(frame))
+    return Saved(model, medians, standing, _habits(recipe, sizes, scores[2])), scores
+
+# %% ../../nbs/cli/commands.ipynb #4764ff56
 def _report(
     model: Any, rows: pd.DataFrame, path: str, title: str, notes: Sequence[str] = (), n_unlabelled: int = 0
 ) -> None:
@@ -157,57 +194,106 @@ def _report(
 def _save(saved: Saved, path: str | None) -> None:
     if path is not None:
         write_saved(saved, path)
-        say(f"Wrote {path}. It holds the training rows' measurements, so share it with care.")
+        say(f"Wrote {path}. It holds measurements of the training rows, so share it with care.")
 
-# %% ../../nbs/cli/commands.ipynb #9b9ff683
+# %% ../../nbs/cli/commands.ipynb #d7b51a8d
 def run_cluster(args: Namespace) -> None:
-    "Cluster a file."
-    _check_paths([args.file], [args.output, args.report, args.model])
-    model = _estimator(args)
+    "Cluster a file or a folder."
+    pieces, model = _pieces(args, [], [args.report, args.model]), _estimator(args)
+    title = "Clusters" if args.file == "-" else f"Clusters in {Path(args.file).absolute().name}"
     with connected(args.scheduler, args.timeout) as client:
-        table, usable, notes = _read_for_fit(args)
+        if pieces:
+            return _cluster_folder(args, model, pieces, title)
+        table, recipe, usable = _read_for_fit(args, _takes_any(model))
         check_format(args.output or "", len(table.frame), table.frame.shape[1] + 3)
-        model.fit(usable.values if client is None else on_cluster(usable.values.to_numpy(), client))
-    model.feature_names_in_ = np.array(table.measurements, dtype=object)  # a Dask array has no names
-    say(getattr(model, "explanation_", ""), _sizes_text(model.labels_))
-    saved = _saved(model, usable)
-    standing = saved.standing or standing_of(model)
-    scores = (standing.depth, standing.outlier_scores) if standing else (model.depth_, model.outlier_scores_)
-    results = labelled(table, usable, (model.labels_, *scores))
+        weights = {} if usable.weights is None else {"sample_weight": usable.weights}
+        _typed(model, recipe).fit(
+            usable.values if client is None else on_cluster(usable.values, client), **weights
+        )
+    say(getattr(model, "explanation_", ""))
+    saved, scores = _saved(model, table.frame, recipe, usable)
     outputs = [partial(_save, saved, args.model)]
     if args.report is not None:
         rows = table.frame[usable.which].copy()
-        rows[table.measurements] = usable.values
-        title = "Clusters" if args.file == "-" else f"Clusters in {Path(args.file).name}"
-        notes.append("Rows are numbered as in the file.")
+        rows[recipe.columns] = usable.values
+        notes = [*table.notes, "Rows are numbered as in the file."]
+        notes += [f"The fit weighed rows by {recipe.weights}; this page counts each once."] * bool(weights)
         outputs.append(partial(_report, model, rows, args.report, title, notes, len(table.frame) - len(rows)))
-    _write_all(*outputs, partial(_write_labelled, results, args))
+    _write_all(*outputs, partial(_write_labelled, labelled(table.frame, usable, scores), args))
+
+# %% ../../nbs/cli/commands.ipynb #4db958a1
+_REPORTED_ROWS = 20_000
 
 
-def run_predict(args: Namespace) -> None:
-    "Label a file's rows with a saved model."
-    _check_paths([args.file, args.model], [args.output])
-    saved = read_saved(args.model)
-    names = getattr(saved.model, "feature_names_in_", None)
-    table = _read(args, args.columns or (None if names is None else list(names)))
-    if len(table.measurements) != saved.model.n_features_in_:
+def _say_written(args: Namespace, n_labelled: int, n_rows: int, recipe: Recipe) -> None:
+    cure = " The others have missing values; --impute labels them too." * (
+        n_labelled < n_rows and not recipe.impute
+    )
+    say(f"Labelled {n_labelled:,} of {n_rows:,} rows.{cure}", f"Wrote {args.output}.")
+
+
+def _cluster_folder(args: Namespace, model: Any, pieces: list[Piece], title: str) -> None:
+    if not _takes_any(model):
         raise ValueError(
-            f"The model takes {saved.model.n_features_in_} columns, not the {len(table.measurements)} "
-            f"found ({first_few(table.measurements, 20)}); name them in order with --columns."
+            "A folder needs the method dlcc with its automatic strategy and similarity. "
+            "For another, cluster one file with --model, and `depthnb predict` the folder."
         )
-    if names is None:
-        say("The model has no column names, so columns are matched by their order.")
-    say(f"Using the columns {first_few(table.measurements, 20)}.")
-    usable = usable_rows(table, args.impute, saved.medians)
-    say(usable.note or "")
-    scores = score_new_rows(saved.model, saved.standing, usable.values)
-    say(f"Labelled {len(usable.values):,} of {len(table.frame):,} rows.")
-    _write_labelled(labelled(table, usable, scores), args)
+    (file, index), n_rows = glimpse(pieces), sum(piece.n_rows for piece in pieces)
+    table, recipe = read_for_fit(file, _dialect(args), args, args.ignore + index, True)
+    say(f"Found {n_rows:,} rows. Using the columns {first_few(recipe.columns, 20)}.", *table.notes)
+    rows, weights = lazy_rows(pieces, recipe, table.frame)
+    _typed(model, recipe).set_params(compute_labels=False).fit(rows, sample_weight=weights)
+    say(model.explanation_)
+    tally, sample, scores = label_folder(pieces, Saved(portable(model)), recipe, args.output, _REPORTED_ROWS)
+    say(_sizes_text(tally.sizes))
+    _say_written(args, n_labelled := tally.sizes.total(), n_rows, recipe)
+    outputs = [partial(_save, Saved(model, habits=_habits(recipe, tally.sizes, scores)), args.model)]
+    if args.report is not None:
+        notes = [
+            *table.notes,
+            f"Of all {n_rows:,} rows, {n_labelled:,} were labelled. {_sizes_text(tally.sizes)}",
+        ]
+        is_all = len(sample) == n_labelled
+        title += f": a sample of {len(sample):,} of its {n_rows:,} rows" * (not is_all)
+        n_unlabelled = round((n_rows - n_labelled) * len(sample) / n_labelled)
+        outputs.append(partial(_report, model, sample, args.report, title, notes, n_unlabelled))
+    _write_all(*outputs)
 
-# %% ../../nbs/cli/commands.ipynb #3e6f82a9
+# %% ../../nbs/cli/commands.ipynb #5fbc0490
+def run_predict(args: Namespace) -> None:
+    "Label the rows of a file or a folder with a saved model."
+    pieces, saved = _pieces(args, [args.model], []), read_saved(args.model)
+    model, baseline = saved.model, (saved.habits or {}).get("baseline")
+    if baseline is None and hasattr(model, "labels_") and hasattr(model, "outlier_scores_"):
+        baseline = baseline_of(Counter(model.labels_.tolist()), model.outlier_scores_)
+    file, index = glimpse(pieces) if pieces else (args.file, [])
+    table, recipe = read_for_model(file, _dialect(args), args, saved, index)
+    is_unnamed = not hasattr(model, "feature_names_in_")
+    say(*table.notes, "The model has no column names, so columns are matched by their order." * is_unnamed)
+    say(f"Using the columns {first_few(recipe.columns, 20)}.")
+    with connected(args.scheduler, args.timeout):
+        if pieces:
+            if recipe.impute and not recipe.keeps_gaps and recipe.medians is None:
+                raise ValueError("This model has no medians to impute a folder with; leave out --impute.")
+            sent = replace(
+                saved, model=portable(model) if recipe.keeps_gaps else model, habits={"baseline": baseline}
+            )
+            tally = label_folder(pieces, sent, recipe, args.output).tally
+            _say_written(args, tally.sizes.total(), sum(piece.n_rows for piece in pieces), recipe)
+        else:
+            usable = usable_rows(table.frame, recipe)
+            scores = score_new_rows(model, saved.standing, usable.values)
+            say(usable.note, f"Labelled {len(usable.values):,} of {len(table.frame):,} rows.")
+            tally = tally_of(scores, usable.values, recipe, baseline)
+            _write_labelled(labelled(table.frame, usable, scores), args)
+    say(*(f"depthnb: warning: {text}" for text in drift_warnings(tally, baseline)))
+
+# %% ../../nbs/cli/commands.ipynb #26ab888c
 def run_sweep(args: Namespace) -> None:
     "Score a grid of settings on a file."
-    _check_paths([args.file], [args.output, args.model, args.plot])
+    if os.path.isdir(args.file):
+        raise ValueError(f"{args.file} is a folder, and a sweep holds its table in memory; name one file.")
+    _pieces(args, [], [args.model, args.plot])
     grid: dict[str, list[Any]] = {}
     for name, values in args.grid:
         grid.setdefault(name, []).extend(values)
@@ -217,22 +303,31 @@ def run_sweep(args: Namespace) -> None:
     if args.plot is not None and Path(args.plot).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"--plot must end in .png, .svg or .pdf, got {args.plot}.")
     with connected(args.scheduler, args.timeout) as client:
-        table, usable, _ = _read_for_fit(args, [args.labels] if args.labels else [])
+        takes_any = all(_takes_any(clone(estimator).set_params(**setting)) for setting in ParameterGrid(grid))
+        table, recipe, usable = _read_for_fit(args, takes_any, [args.labels] if args.labels else [])
         y = None
         if args.labels:
             known = table.frame.iloc[usable.which, find_columns([args.labels], list(table.frame))[0]]
             y = pd.factorize(known.astype(str).str.strip())[0]
-        result = depthnb.sweep(estimator, usable.values, grid, scoring, y, client, args.checkpoint)
+        result = depthnb.sweep(
+            _typed(estimator, recipe),
+            usable.values,
+            grid,
+            scoring,
+            y,
+            client,
+            args.checkpoint,
+            sample_weight=usable.weights,
+        )
     if len(errors := result.table["error"].dropna()):
         say(f"{len(errors)} of {len(result.table)} settings failed; the first with {errors.iloc[0]}")
     if result.best_params_ is not None:
         best = " ".join(f"--set {name}={value}" for name, value in result.best_params_.items())
-        say(
-            f"Best, with a score of {result.best_score_:.4g}: {best}",
-            _sizes_text(result.best_estimator_.labels_),
-        )
-        if args.model is not None:
-            _save(_saved(result.best_estimator_, usable), args.model)
+        say(f"Best, with a score of {result.best_score_:.4g}: {best}")
+        if args.model is None:
+            say(_sizes_text(Counter(result.best_estimator_.labels_.tolist())))
+        else:
+            _save(_saved(result.best_estimator_, table.frame, recipe, usable)[0], args.model)
         if args.plot is not None:
             _write_plot(result, args.plot)
     _write(result.table, args)

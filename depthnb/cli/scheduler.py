@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['connected', 'on_cluster']
 
-# %% ../../nbs/cli/scheduler.ipynb #a59d3474
+# %% ../../nbs/cli/scheduler.ipynb #3763314d
 import asyncio
 import logging
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from ..core.validation import FloatArray
+import pandas as pd
 
 # %% ../../nbs/cli/scheduler.ipynb #7f36b91d
 async def _ask_identity(address: str, timeout: float) -> None:
@@ -54,12 +54,15 @@ def connected(address: str | None, timeout: float) -> Iterator[Any]:
             ) from None
         yield client
 
-# %% ../../nbs/cli/scheduler.ipynb #1efecaec
-def on_cluster(values: FloatArray, client: Any) -> Any:
-    "`values` as a Dask array that the workers of `client` hold."
+# %% ../../nbs/cli/scheduler.ipynb #44dfdb38
+def on_cluster(values: pd.DataFrame, client: Any) -> Any:
+    "`values` as a Dask DataFrame, a partition for each worker of `client`."
     import dask
-    import dask.array
+    import dask.dataframe as dd
 
-    return dask.array.from_delayed(
-        dask.delayed(client.scatter(values, hash=False)), values.shape, values.dtype
-    )
+    from depthnb.core.sending import as_dask_input
+
+    step = -(-len(values) // len(client.nthreads()))
+    parts = [as_dask_input(values.iloc[start : start + step]) for start in range(0, len(values), step)]
+    with dask.config.set({"dataframe.convert-string": False}):
+        return dd.from_delayed(parts, values.iloc[:0], verify_meta=False)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Variable', 'unwrapped', 'variable_of', 'Clustering', 'last_step', 'clustering_of']
 
-# %% ../../nbs/explanations/clusterings.ipynb #ac39f6df
+# %% ../../nbs/explanations/clusterings.ipynb #b80bd900
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
+from ..cluster.dlcc.fitting import with_rows
 from ..cluster.standing import fit_standing
 from ..core.rows import canonical_order, sample_rows
 from ..core.validation import FloatArray, IntArray, first_few, in_memory
@@ -198,9 +199,11 @@ def _table_and_inputs(model: Any, X: Any) -> tuple[pd.DataFrame, Any, list[Any]]
         raise ValueError(f"X lacks the columns {first_few(absent)}, which the model was fitted on.")
     return X, X[list(names)], list(names)
 
-# %% ../../nbs/explanations/clusterings.ipynb #07d1f28f
+# %% ../../nbs/explanations/clusterings.ipynb #71795a0d
 def clustering_of(model: Any, X: Any) -> Clustering:
-    "Pair a fitted `model` with its table `X`."
+    "Pair a fitted `model` with its table `X`, or with any rows if it was fitted with `compute_labels=False`."
+    if hasattr(model, "hierarchy_") and not hasattr(model, "labels_"):
+        model = with_rows(model, _table_and_inputs(model, X := in_memory(X))[1])
     if getattr(last_step(model), "labels_", None) is None:
         raise ValueError(
             f"This {type(model).__name__} has no labels_; give a clusterer that has been fitted."

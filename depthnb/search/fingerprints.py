@@ -58,7 +58,7 @@ def stable_parameters(estimator: Any, deep: bool = True) -> dict[str, Any]:
     idle = nested.union(_idle_additions(estimator))
     return {name: value for name, value in parameters.items() if name not in idle}
 
-# %% ../../nbs/search/fingerprints.ipynb #34a8aa89
+# %% ../../nbs/search/fingerprints.ipynb #d8f2bef6
 def _described(value: Any, depth: int = 0) -> Any:
     "`value` as plain JSON."
     inner = partial(_described, depth=depth + 1)
@@ -71,6 +71,11 @@ def _described(value: Any, depth: int = 0) -> Any:
     if sparse.issparse(value):
         value = sparse.csr_array(value).sorted_indices()
         return inner([value.shape, value.data, value.indices.astype(np.int64), value.indptr.astype(np.int64)])
+    if isinstance(value, pd.DataFrame):
+        kinds = [
+            [*kind.categories] if getattr(kind, "ordered", False) else kind.name for kind in value.dtypes
+        ]
+        return inner([[*value.columns], kinds, pd.util.hash_pandas_object(value, index=False).to_numpy()])
     if isinstance(value, dict):
         return {str(key): inner(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

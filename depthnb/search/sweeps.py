@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['SweepResult', 'sweep']
 
-# %% ../../nbs/search/sweeps.ipynb #1ad8fafb
+# %% ../../nbs/search/sweeps.ipynb #b14249ed
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -21,16 +21,18 @@ from sklearn.model_selection import ParameterGrid
 from threadpoolctl import threadpool_limits
 
 from ..cluster.dlcc.estimator import DLCC
+from ..cluster.dlcc.parameters import has_view
 from ..cluster.dlcc.shared import fit_shared, labels_shared, share_stages
 from ..core.blocks import current_client, finished_tasks, workers
 from ..core.files import FilePath
-from ..core.validation import IntArray, check_integer, check_table, is_dask
-from ..metrics.stability import mean_overlaps, subsamples, take_rows
+from ..core.validation import FloatArray, IntArray, check_integer
+from ..metrics.stability import checked_rows, mean_overlaps, subsamples, take_rows
 from .checkpoints import Checkpoint, close_checkpoint, open_checkpoint, resumed_outcomes
 from .fingerprints import fingerprint, stable_parameters
-from .scoring import check_scoring, label_scorer, objection
+from .scoring import check_scoring, objection, table_scorer
+from ..tables.partitions import check_weights
 
-# %% ../../nbs/search/sweeps.ipynb #42e73b65
+# %% ../../nbs/search/sweeps.ipynb #9d783101
 _Setting: TypeAlias = dict[str, Any]
 _Outcome: TypeAlias = dict[str, Any]
 
@@ -44,27 +46,32 @@ class _Fitter:
     "Fits settings to one table."
 
     table: Any
+    options: dict[str, Any]  # of each fit
     stages: Any = None
 
     def labels(self, model: Any) -> IntArray:
-        if self.stages is not None:
+        if self.stages is not None and not has_view(model):
             return labels_shared(model, self.stages)
         with threadpool_limits(1, "openmp"):  # scikit-learn's own threads would multiply ours
-            return np.maximum(np.asarray(model.fit_predict(self.table), dtype=np.intp), -1)
+            return np.maximum(np.asarray(model.fit_predict(self.table, **self.options), dtype=np.intp), -1)
 
     def fit(self, model: Any) -> Any:
         if self.stages is not None:
             return fit_shared(model, self.table, self.stages)
         with threadpool_limits(1, "openmp"):  # so that sums round as they did when it was scored
-            return model.fit(self.table)
+            return model.fit(self.table, **self.options)
 
 
-def _fitter(estimator: Any, settings: list[_Setting], table: Any) -> _Fitter:
-    if type(estimator) is not DLCC or not settings:
-        return _Fitter(table)
-    return _Fitter(table, share_stages([_configured(estimator, setting) for setting in settings], table))
+def _fitter(estimator: Any, settings: list[_Setting], table: Any, weights: FloatArray | None) -> _Fitter:
+    if weights is not None:
+        return _Fitter(table, {"sample_weight": weights})
+    models = [_configured(estimator, setting) for setting in settings]
+    if type(estimator) is DLCC and not all(map(has_view, models)):
+        with suppress(ValueError, TypeError):  # each setting that needs numbers will say so
+            return _Fitter(table, {}, share_stages(models, table))
+    return _Fitter(table, {})
 
-# %% ../../nbs/search/sweeps.ipynb #b7f37fea
+# %% ../../nbs/search/sweeps.ipynb #6e0a6a9d
 @dataclass(frozen=True)
 class _Job:
     estimator: Any
@@ -78,9 +85,8 @@ class _Job:
     def score(self, setting: _Setting, labels: IntArray) -> float:
         if self.scorer is None:
             refits = [fitter.labels(_configured(self.estimator, setting)) for fitter in self.refitters]
-            return float(
-                mean_overlaps(labels, self.samples, refits) @ np.bincount(labels + 1)[1:] / len(labels)
-            )
+            sizes = np.bincount(labels + 1, self.fitter.options.get("sample_weight"))
+            return float(mean_overlaps(labels, self.samples, refits) @ sizes[1:] / sizes.sum())
         if (key := fingerprint(labels)) not in self.scores:
             self.scores[key] = float(self.scorer(labels))
         return self.scores[key]
@@ -199,7 +205,7 @@ def _open(
     }
     return open_checkpoint(folder, identity, scoring)
 
-# %% ../../nbs/search/sweeps.ipynb #9dc3cc77
+# %% ../../nbs/search/sweeps.ipynb #db93383c
 def sweep(
     estimator: Any,
     X: Any,
@@ -210,6 +216,8 @@ def sweep(
     checkpoint: FilePath | None = None,
     n_jobs: int | None = None,
     max_scored_rows: int | None = 10_000,
+    *,
+    sample_weight: Any = None,
 ) -> SweepResult:
     """Fit and score a clusterer at every setting of a grid.
 
@@ -218,6 +226,7 @@ def sweep(
     estimator : clusterer
         Ours or scikit-learn's. It is not changed.
     X : array-like of shape (n_rows, n_columns)
+        It may have categories and gaps if the estimator takes them, as `DLCC()` does, or is a `Pipeline`.
     grid : dict or list of dict
         A list of values for each parameter, as in `ParameterGrid`.
     scoring : str or callable, default="dc"
@@ -232,6 +241,8 @@ def sweep(
         Threads; by default every core that the process may use.
     max_scored_rows : int or None, default=10_000
         "dc" and "silhouette" sample a larger table; None scores every row.
+    sample_weight : array-like of shape (n_rows,), optional
+        How many rows each row counts as, in each fit and in a named score.
 
     Returns
     -------
@@ -248,17 +259,17 @@ def sweep(
     """
     settings = _check_grid(estimator, grid)
     names = list(dict.fromkeys(name for part in ([grid] if hasattr(grid, "keys") else grid) for name in part))
-    X = X.compute() if is_dask(X) else X
-    values = check_table(X, accept_sparse=True)
-    table, y = X if isinstance(X, pd.DataFrame) else values, None if y is None else np.asarray(y)
+    models = [_configured(estimator, setting) for setting in settings]
+    table, values = checked_rows(X, models)
+    weights, y = check_weights(sample_weight, values.shape[0]), None if y is None else np.asarray(y)
     if y is not None and y.shape != (values.shape[0],):
         raise ValueError(
             f"y must have one label for each of the {values.shape[0]} rows, got shape {y.shape}."
         )
     check_scoring(scoring, values, y)
     limit = None if max_scored_rows is None else check_integer("max_scored_rows", max_scored_rows, minimum=10)
-    kept = None if checkpoint is None else _open(checkpoint, estimator, names, values, y, scoring, limit)
-    models = [_configured(estimator, setting) for setting in settings]
+    data = values if weights is None else [values, weights]
+    kept = None if checkpoint is None else _open(checkpoint, estimator, names, data, y, scoring, limit)
     outcomes = resumed_outcomes(kept, settings, models, scoring) if kept else [{} for _ in settings]
     pending = {index: setting for index, setting in enumerate(settings) if not outcomes[index]}
 
@@ -266,7 +277,7 @@ def sweep(
     with workers(n_jobs, client), ExitStack() as ending:
         if kept:
             ending.callback(close_checkpoint, kept, scoring)
-        job = _prepare(estimator, [*pending.values()], table, values, scoring, y, limit)
+        job = _prepare(estimator, [*pending.values()], table, values, scoring, y, limit, weights)
         for index, outcome in _outcomes(pending, job, client):
             outcomes[index] = outcome
             if kept and not outcome.get("retry"):
@@ -277,16 +288,30 @@ def sweep(
             warnings.warn("No setting has a score; see the table's error and note columns.", stacklevel=2)
             return SweepResult(rows, columns, None, None, None)
         best = int(rows["rank"].idxmin())
-        fitter = job.fitter if best in pending else _Fitter(table)
+        fitter = job.fitter if best in pending else _fitter(estimator, [], table, weights)
         model = fitter.fit(_configured(estimator, settings[best]))
     return SweepResult(rows, columns, settings[best], float(rows["score"][best]), model)
 
-# %% ../../nbs/search/sweeps.ipynb #4b5ba75f
+# %% ../../nbs/search/sweeps.ipynb #22b2c458
 def _prepare(
-    estimator: Any, settings: list[_Setting], table: Any, values: Any, scoring: Any, y: Any, limit: int | None
+    estimator: Any,
+    settings: list[_Setting],
+    table: Any,
+    values: Any,
+    scoring: Any,
+    y: Any,
+    limit: int | None,
+    weights: FloatArray | None,
 ) -> _Job:
     by_stability = scoring == "stability"
     samples = subsamples(values) if by_stability else []
-    refitters = [_fitter(estimator, settings, take_rows(table, rows)) for rows in samples]
-    scorer = label_scorer(scoring, values, y, limit) if settings and not by_stability else None
-    return _Job(estimator, _fitter(estimator, settings, table), scorer, samples, refitters, y)
+    refitters = [
+        _fitter(estimator, settings, take_rows(table, rows), None if weights is None else weights[rows])
+        for rows in samples
+    ]
+    if types := getattr(estimator, "column_types", None):  # its numbers may stand for levels or places
+        values = pd.DataFrame(table)
+    scorer = (
+        table_scorer(scoring, values, y, limit, weights, types) if settings and not by_stability else None
+    )
+    return _Job(estimator, _fitter(estimator, settings, table, weights), scorer, samples, refitters, y)

@@ -17,7 +17,7 @@ from ..core.files import FilePath, atomic_write
 from ..core.validation import FloatArray
 from .archives import read_archive, write_archive
 
-# %% ../../nbs/storage/models.ipynb #fbc38b98
+# %% ../../nbs/storage/models.ipynb #c250496c
 @dataclass(frozen=True)
 class Saved:
     "What a model file holds."
@@ -25,6 +25,7 @@ class Saved:
     model: Any
     medians: FloatArray | None = None  # of the training columns, to fill gaps with
     standing: Standing | None = None  # for an estimator that does not score new rows itself
+    habits: dict[str, Any] | None = None  # the command's flags, and what new rows are compared with
 
 
 def write_saved(saved: Saved, path: FilePath) -> None:
@@ -44,7 +45,7 @@ def read_saved(path: FilePath) -> Saved:
         contents = read_archive(file, str(path))
     if not isinstance(contents.get("model"), BaseEstimator):
         raise ValueError(f"The model {path} is damaged: it holds no estimator.")
-    return Saved(contents["model"], contents.get("medians"), contents.get("standing"))
+    return Saved(contents["model"], contents.get("medians"), contents.get("standing"), contents.get("habits"))
 
 # %% ../../nbs/storage/models.ipynb #d1bc5b64
 def save(model: Any, path: FilePath) -> None:

@@ -81,19 +81,26 @@ class Partitions:
             parts = [_task(merge, parts[i : i + _FAN_IN], *sent) for i in range(0, len(parts), _FAN_IN)]
         return parts[0].compute()
 
-# %% ../../nbs/tables/partitions.ipynb #b3a56cce
-def _weight_unit(weights: Any, n_rows: int) -> float:
-    if weights.shape != (n_rows,):
-        raise ValueError(
-            f"sample_weight must have one entry for each of the {n_rows} rows, got {weights.shape}."
-        )
-    facts = (np.isfinite(weights) & (weights >= 0)).all(), weights.sum(), (weights > 0).sum()
-    is_valid, total, count = _computed(*facts) if is_dask(weights) else facts
-    if not is_valid or not count:
+# %% ../../nbs/tables/partitions.ipynb #96f82504
+def _weight_facts(block: Any) -> tuple[tuple[int, ...], bool, float, int]:
+    weights = np.asarray(block, dtype=float)
+    return (
+        weights.shape,
+        bool((np.isfinite(weights) & (weights >= 0)).all()),
+        weights.sum(),
+        np.count_nonzero(weights),
+    )
+
+
+def _weight_unit(facts: Sequence[Any], n_rows: int) -> float:
+    shapes, are_valid, totals, counts = zip(*facts, strict=True)
+    if (shape := (sum(own[0] for own in shapes), *shapes[0][1:])) != (n_rows,):
+        raise ValueError(f"sample_weight must have one entry for each of the {n_rows} rows, got {shape}.")
+    if not all(are_valid) or not any(counts):
         raise ValueError(
             "sample_weight must be finite and not negative, and the weights must not all be zero."
         )
-    return float(min(1, total / count))
+    return float(min(1, sum(totals) / sum(counts)))
 
 
 def check_weights(sample_weight: Any, n_rows: int) -> FloatArray | None:
@@ -102,25 +109,39 @@ def check_weights(sample_weight: Any, n_rows: int) -> FloatArray | None:
         return None
     weights = np.array(sample_weight, dtype=float)
     weights = np.full(n_rows, weights) if weights.ndim == 0 else weights
-    return weights / _weight_unit(weights, n_rows)
+    return weights / _weight_unit([_weight_facts(weights)], n_rows)
 
-# %% ../../nbs/tables/partitions.ipynb #54e0c118
-def _lazy_weights(sample_weight: Any, lengths: tuple[int, ...]) -> Sequence[Any]:
-    import dask.array as da
+# %% ../../nbs/tables/partitions.ipynb #7357e597
+def _cut_weights(blocks: Sequence[Any], start: int, length: int, unit: float) -> FloatArray:
+    return (
+        np.concatenate([np.zeros(0), *(np.asarray(block, dtype=float) for block in blocks)])[
+            start : start + length
+        ]
+        / unit
+    )
 
+
+def _lazy_weights(sample_weight: Any, lengths: Sequence[int]) -> Sequence[Any]:
+    "The weights of partitions with these `lengths`."
     if not is_dask(sample_weight):
         whole = check_weights(sample_weight, sum(lengths))
         assert whole is not None
         return _sent(np.split(whole, np.cumsum(lengths)[:-1]))
-    weights = da.asarray(sample_weight).astype(float)
-    weights = weights.compute_chunk_sizes() if np.isnan(weights.size) else weights
-    return list((weights / _weight_unit(weights, sum(lengths))).rechunk((lengths,)).to_delayed())
+    blocks = sample_weight.to_delayed()
+    blocks = blocks if isinstance(blocks, list) else list(blocks.ravel())
+    facts = Partitions(blocks, True).map(_weight_facts).gather()
+    unit, edges = _weight_unit(facts, sum(lengths)), np.cumsum([0, *(fact[0][0] for fact in facts)])
+    cuts = []
+    for start, length in zip(np.cumsum([0, *lengths]), lengths, strict=False):
+        first, last = np.searchsorted(edges, start, "right") - 1, np.searchsorted(edges, start + length)
+        cuts.append(_task(_cut_weights, blocks[first:last], start - edges[first], length, unit))
+    return cuts
 
 
 def _rows_of(block: Any, weights: FloatArray | None) -> Rows:
     return Rows(block if isinstance(block, pd.DataFrame) else pd.DataFrame(block, copy=False), weights)
 
-# %% ../../nbs/tables/partitions.ipynb #14f80d15
+# %% ../../nbs/tables/partitions.ipynb #8dda5546
 def columns_of(table: Any) -> pd.DataFrame:
     "A DataFrame with the columns of a Dask array or DataFrame, and no rows."
     if table.ndim != 2:
@@ -139,5 +160,5 @@ def partitions_of(table: Any, sample_weight: Any = None) -> Partitions:
     )
     weights: Sequence[Any] = [None] * len(blocks)
     if sample_weight is not None:
-        weights = _lazy_weights(sample_weight, tuple(Partitions(blocks, True).map(len).gather()))
+        weights = _lazy_weights(sample_weight, Partitions(blocks, True).map(len).gather())
     return Partitions([_task(_rows_of, *pair) for pair in zip(blocks, weights, strict=True)], True)

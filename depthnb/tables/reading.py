@@ -234,7 +234,7 @@ def _assemble(grid: Grid, roles: dict[int, str | None], numbers: dict[int, Float
         frame[position] = column.astype(object) if role and column.dtype.kind in "iufm" else column
     return pd.DataFrame(frame, copy=False)
 
-# %% ../../nbs/tables/reading.ipynb #f2509cd4
+# %% ../../nbs/tables/reading.ipynb #fdb8ea7f
 @dataclass(frozen=True)
 class Table:
     "A file's table, and how it was understood."
@@ -246,32 +246,48 @@ class Table:
 
 
 def load_table(
-    source: Any, dialect: Dialect, columns: Sequence[str] | None = None, ignore: Sequence[str] = ()
+    source: Any,
+    dialect: Dialect,
+    columns: Sequence[str] | None = None,
+    ignore: Sequence[str] = (),
+    *,
+    numbers: Sequence[str] = (),
+    takes_levels: bool = False,
 ) -> Table:
-    "Read `source`. The measurements are `columns`, in that order, or else are worked out."
+    """Read `source`. The measurements are `columns`, in that order, or else are `numbers` and those worked out.
+
+    With `takes_levels`, a named column of repeating words is left as text instead of refused.
+    """
     notes: list[str] = []
     grid = _without_margins(read_grid(read_bytes(source, dialect), dialect, notes), dialect, notes)
     names = distinct_names(grid.header)
     ignored = set(find_columns(ignore, names))
     roles: dict[int, str | None] = dict.fromkeys(range(len(names)), "not chosen")
     asked = [p for p in (roles if columns is None else find_columns(columns, names)) if p not in ignored]
+    named = set(asked if columns is not None else find_columns(numbers, names))
     for p in asked:
         evident = "row numbers" if p < grid.n_index_columns else _evident_role(grid.cells[p], dialect)
-        roles[p] = evident if columns is None or evident == "nested" else None
-    numbers = _read_numbers(grid, {p: names[p] for p in asked if roles[p] is None}, dialect, notes)
-    if n_rows := _count_summaries(grid.cells, list(numbers.values())):
+        roles[p] = evident if p not in named or evident == "nested" else None
+    read = _read_numbers(grid, {p: names[p] for p in asked if roles[p] is None}, dialect, notes)
+    if n_rows := _count_summaries(grid.cells, list(read.values())):
         notes.append(f"Rows of totals or averages were skipped: {first_few(grid.cells.index[-n_rows:], 9)}.")
         grid = replace(grid, cells=grid.cells.iloc[:-n_rows])
-        numbers = {position: values[:-n_rows] for position, values in numbers.items()}
-    for p, values in sorted(numbers.items()):
+        read = {position: values[:-n_rows] for position, values in read.items()}
+    for p, values in sorted(read.items()):
         column, written = grid.cells[p].rename(names[p]), grid.header[p].strip() if any(grid.header) else None
-        if columns is None:
+        if p not in named:
             roles[p] = _role(column, written, values, dialect, notes)
+        elif (
+            takes_levels
+            and np.isinf(values).sum() > max(2, len(values) / 100)
+            and infer_type(column.astype(str)).type == "category"
+        ):
+            roles[p] = "text"
         elif np.isinf(values).any():
             raise ValueError(_describe_strays(column, np.isinf(values), dialect))
         if roles[p] is None:
             notes += doubts_about(names[p], values, dialect)
-    frame = _assemble(grid, roles, numbers).set_axis(names, axis=1)
+    frame = _assemble(grid, roles, read).set_axis(names, axis=1)
     measurements = [names[p] for p in dict.fromkeys(asked) if roles[p] is None]
     return Table(frame, measurements, {names[p]: role for p, role in roles.items() if role}, notes)
 

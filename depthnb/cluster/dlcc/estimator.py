@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DLCC']
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #7931784d
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #fde134c1
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from html import escape
@@ -19,7 +19,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from . import steering
 from .auto.stability import refit_stability
-from .blockwise import by_partition
+from .blockwise import by_partition, lazily_assigned, with_results
 from .fitting import fit_stages, fit_table
 from depthnb.cluster.dlcc.parameters import (
     checked_settings,
@@ -28,6 +28,7 @@ from depthnb.cluster.dlcc.parameters import (
     outlier_limit,
     strategy_of,
 )
+from .refinement import refined_stability
 from .stages import Alternative, Stages
 from .validity import held_out_score
 from ...core.blocks import client_for, workers
@@ -42,10 +43,9 @@ from depthnb.core.validation import (
 )
 from ...similarity.choice import build_geometry
 from ...stats.space import Space
-from ...tables.layout import distinct_names
 from ...tables.schema import as_frame, as_matrix
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #a9161f48
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #f1ae4350
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -87,6 +87,11 @@ class DLCC(ClusterMixin, Estimator):
     column_types : dict, optional
         Maps a column to "number", "category", "ordinal", "latitude", "longitude" or "ignored".
         The types of the other columns are inferred.
+    compute_labels : bool, default=True
+        False keeps nothing for each row, so that neither the client's memory nor the model grows with
+        the table. There is then no `labels_`, `depth_`, `outlier_scores_` or `center_indices_`, and
+        `hierarchy_` and `alternatives_` label the sampled rows that the model holds: 12,000 at most,
+        or some tens of thousands if there are hundreds of small clusters. Use `assign` or `predict`.
 
     Attributes
     ----------
@@ -155,6 +160,7 @@ class DLCC(ClusterMixin, Estimator):
         label_outliers: bool | float = False,
         min_cluster_size: float | None = None,
         column_types: Mapping[Any, str] | None = None,
+        compute_labels: bool = True,
     ) -> None:
         self.strategy = strategy
         self.n_neighbors = n_neighbors
@@ -171,6 +177,7 @@ class DLCC(ClusterMixin, Estimator):
         self.label_outliers = label_outliers
         self.min_cluster_size = min_cluster_size
         self.column_types = column_types
+        self.compute_labels = compute_labels
 
     def fit(self, X: Any, y: Any = None, similarity_matrix: Any = None, *, sample_weight: Any = None) -> Self:
         """Cluster the rows of `X`, each counting `sample_weight` times.
@@ -184,13 +191,19 @@ class DLCC(ClusterMixin, Estimator):
                 fit_table(self, X, sample_weight)
             return self
         with workers(self.n_jobs, client_for(X)):
-            if sample_weight is not None:
-                raise ValueError('sample_weight needs strategy="auto", and similarity="auto" or "cosine".')
+            if sample_weight is not None or not self.compute_labels:
+                name = "sample_weight" if self.compute_labels else "compute_labels=False"
+                raise ValueError(f'{name} needs strategy="auto", and similarity="auto" or "cosine".')
             X = check_fit_table(self, X)
             settings = checked_settings(self, len(X))
             key = geometry_key(self, settings, similarity_matrix is not None)
             fit_stages(self, Stages(build_geometry(X, *key, matrix=similarity_matrix)), settings)
         return self
+
+    def fit_predict(self, X: Any, y: Any = None, **kwargs: Any) -> IntArray:
+        "`fit`, and then the labels of the rows of `X`."
+        self.fit(X, **kwargs)
+        return self.labels_ if self.compute_labels else self.predict(X)
 
     def predict(self, X: Any) -> IntArray:
         "Each row's cluster, which is that of a training row next to it."
@@ -220,15 +233,16 @@ class DLCC(ClusterMixin, Estimator):
             ).score(values)
         return np.where(scores > outlier_limit(self), -1, labels), depth, scores
 
-    def assign(self, X: Any) -> pd.DataFrame:
-        """A DataFrame of the columns of `X`, and then `cluster`, `depth` and `outlier_score`.
+    def assign(self, X: Any) -> Any:
+        """A DataFrame of the columns of `X`, and then `cluster`, `depth` and `outlier_score`; lazy if `X` is.
 
         A name that `X` already has gets a number, as in `depth_2`. Sparse `X` gives only the three.
         """
+        check_is_fitted(self)
+        if is_dask(X):
+            return lazily_assigned(self, X)
         results = self.score_rows(X)
-        frame = pd.DataFrame(index=range(X.shape[0])) if sparse.issparse(X) else as_frame(X)
-        names = distinct_names([*map(str, frame.columns), "cluster", "depth", "outlier_score"])[-3:]
-        return frame.assign(**dict(zip(names, results, strict=True)))
+        return with_results(pd.DataFrame() if sparse.issparse(X) else as_frame(X), results)
 
     def score(self, X: Any, y: Any = None) -> float:
         "How much better the clusters describe the rows of `X` than one cluster does, in log likelihood a row."
@@ -261,7 +275,10 @@ class DLCC(ClusterMixin, Estimator):
     def cluster_stability_(self) -> FloatArray | None:
         with workers(self.n_jobs):
             measure = steering.steered_stability if hasattr(self, "_steps") else refit_stability
-            return measure(self._sample, self._predictor.labels[self._census.sample_sites], self._settings)
+            labels = self._predictor.labels[sites := self._census.sample_sites]
+            if hasattr(self, "_is_refined"):
+                return refined_stability(self._sample, self._predictor.points[sites], labels, self._settings)
+            return measure(self._sample, labels, self._settings)
 
     def _by_partition(self, method: str, X: Any) -> Any:
         check_is_fitted(self)
@@ -292,7 +309,13 @@ class DLCC(ClusterMixin, Estimator):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
         if not hasattr(self, "n_clusters_"):
             return super()._repr_mimebundle_(**options)
-        sizes = ", ".join(f"{size:,}" for size in np.bincount(self.labels_ + 1)[1:21])
+        tree = self.hierarchy_
+        counts = (
+            np.bincount(self.labels_ + 1)[1:]
+            if hasattr(self, "labels_")
+            else np.bincount(tree.cut_leaves(self.n_clusters_), tree.sizes)
+        )
+        sizes = ", ".join(f"{size:,.0f}" for size in counts[:20])
         more = ", ..." if self.n_clusters_ > 20 else ""
         summary = f"<p>{escape(self.explanation_)}</p><p>Cluster sizes: {sizes}{more}</p>"
         return {
@@ -301,4 +324,4 @@ class DLCC(ClusterMixin, Estimator):
         }
 
 
-_FITTED = ("_predictor", "_census", "_steps", "_standing", "_sample", "_settings")
+_FITTED = ("_predictor", "_census", "_steps", "_standing", "_sample", "_settings", "_is_refined")

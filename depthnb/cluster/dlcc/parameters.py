@@ -74,15 +74,17 @@ def outlier_limit(model: Any) -> float:
         return 3.0 if model.label_outliers else np.inf
     return check_real("label_outliers", model.label_outliers, 1)
 
-# %% ../../../nbs/cluster/dlcc/parameters.ipynb #a5d51777
+# %% ../../../nbs/cluster/dlcc/parameters.ipynb #c6c88b7e
 def checked_settings(model: Any, n_rows: float) -> Settings:
     "The parameters of a DLCC, checked for a table of `n_rows`."
     check_choice("strategy", model.strategy, ("auto", "min", "max"))
     check_choice("similarity", model.similarity, (*SIMILARITIES, "cosine"))
     if not (hasattr(model.classifier, "fit") and hasattr(model.classifier, "predict")):
         check_choice("classifier", model.classifier, ("auto", *CLASSIFIERS))
-    if not isinstance(model.maxdepth, bool | np.bool_):
-        raise ValueError(f"maxdepth must be True or False, got {model.maxdepth!r}.")
+    for name in ("maxdepth", "compute_labels"):
+        if not isinstance(getattr(model, name), bool | np.bool_):
+            raise ValueError(f"{name} must be True or False, got {getattr(model, name)!r}.")
+
     if model.n_components is not None:
         check_integer("n_components", model.n_components)
     outlier_limit(model)

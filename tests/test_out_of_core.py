@@ -1,0 +1,119 @@
+"""Tables that are never gathered, on worker processes."""
+
+import os
+import pickle
+
+import dask.array as da
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from clusters import loopback_cluster
+from customers import subscribers
+from distributed import Client, WorkerPlugin
+from sklearn.datasets import make_blobs
+from sklearn.metrics import adjusted_rand_score
+
+import depthnb as dn
+
+TABLE = subscribers(15_000).drop(columns=["customer_id", "churn"])
+
+
+@pytest.fixture(scope="module")
+def local():
+    return dn.DLCC().fit(TABLE)
+
+
+def lazily(table, npartitions=4):
+    return dd.from_pandas(table.reset_index(drop=True), npartitions=npartitions)
+
+
+def test_a_shuffled_mixed_table_gives_the_local_model(client, local, tmp_path):
+    order = np.random.default_rng(0).permutation(len(TABLE))
+    lazily(pd.concat([TABLE.iloc[order], TABLE[:5000].assign(months=-1)]), 7).to_parquet(tmp_path)
+    table = dd.read_parquet(tmp_path).query("months >= 0")  # which empties the last partition
+    model = dn.DLCC().fit(table)
+    assert model.explanation_ == local.explanation_ and "sample of 12,000 of the 15,000" in model.explanation_
+    expected = [found[order] for found in (local.labels_, local.depth_, local.outlier_scores_)]
+    assigned = model.assign(table)
+    for found in (
+        (model.labels_, model.depth_, model.outlier_scores_),
+        model.score_rows(table),
+        assigned.compute().iloc[:, -3:].T.to_numpy(),
+    ):
+        assert np.array_equal(found[0], expected[0]) and np.allclose(found[1:], expected[1:])
+    labels = model.predict(table)
+    assert isinstance(assigned, dd.DataFrame) and labels.dtype == local.labels_.dtype
+    assert np.array_equal(labels, expected[0]) and np.array_equal(
+        model.predict_proba(table).argmax(axis=1), labels
+    )
+
+
+def test_weights_may_be_lazy_and_cut_differently(client):
+    weights = np.random.default_rng(0).integers(0, 3, 600)
+    expected, table = dn.DLCC().fit_predict(TABLE[:600], sample_weight=weights), lazily(TABLE[:600])
+    for given in weights, da.from_array(weights, 250), lazily(pd.Series(weights), 3):
+        assert np.array_equal(dn.DLCC().fit_predict(table, sample_weight=given), expected)
+    with pytest.raises(ValueError, match="one entry for each of the 600 rows"):
+        dn.DLCC().fit(table, sample_weight=da.ones(599))
+
+
+def test_without_labels_the_model_is_bounded_and_whole(local, tmp_path):
+    model = dn.DLCC(compute_labels=False).fit(lazily(TABLE))
+    larger = dn.DLCC(compute_labels=False).fit(lazily(subscribers(100_000)[list(TABLE)]))
+    assert not hasattr(model, "labels_") and len(pickle.dumps(larger)) < 1.2 * len(pickle.dumps(model))
+    dn.save(model, tmp_path / "m.dnb")
+    assert np.array_equal(dn.load(tmp_path / "m.dnb").predict(TABLE), local.labels_)
+    assert np.array_equal(model.merge(0, 1).predict(TABLE), local.merge(0, 1).labels_)
+    assert dn.explain(larger.set_params(n_jobs=1), TABLE[:500], refit=False).clusters["size"].sum() == 500
+
+
+def test_assign_computes_nothing_until_asked(local):
+    def fail(_):
+        raise ZeroDivisionError
+
+    table = lazily(TABLE)
+    assigned = local.assign(table.map_partitions(fail, meta=table))
+    assert list(assigned.columns) == [*TABLE, "cluster", "depth", "outlier_score"]
+    with pytest.raises(ZeroDivisionError):
+        assigned.compute()
+    with pytest.raises(ValueError, match="bill"):
+        local.assign(table.drop(columns="bill"))
+
+
+def test_a_worker_dying_in_each_pass_changes_nothing(local, tmp_path):
+    passes = ["measure", "weigh_buckets", "shortlisted", "count_rows", "predict_rows"]
+
+    class DieOnceInEach(WorkerPlugin):
+        def transition(self, key, start, finish, **_):
+            for name in passes:
+                if finish == "executing" and name in str(key) and not (tmp_path / name).exists():
+                    (tmp_path / name).touch()
+                    os._exit(1)
+
+    with loopback_cluster(1) as cluster, Client(cluster) as client:
+        client.register_plugin(DieOnceInEach())
+        labels = dn.DLCC(compute_labels=False).fit_predict(lazily(TABLE))
+    assert sorted(os.listdir(tmp_path)) == sorted(passes) and np.array_equal(labels, local.labels_)
+
+
+def test_an_adaptive_cluster_starts_from_no_worker(local):
+    with loopback_cluster(0) as cluster, Client(cluster):
+        cluster.adapt(minimum=0, maximum=1, interval="200ms", wait_count=50)
+        assert np.array_equal(dn.DLCC().fit_predict(lazily(TABLE)), local.labels_)
+
+
+def test_two_thousand_small_groups_are_found_in_memory_and_out():
+    groups = np.arange(2000).repeat(100)
+    X = 12 * np.c_[np.divmod(groups, 45)] + np.random.default_rng(0).normal(size=(len(groups), 2))
+    model = dn.DLCC().fit(X)
+    assert adjusted_rand_score(groups, model.labels_) >= 0.95
+    assert np.array_equal(dn.DLCC().fit_predict(da.from_array(X[::-1], (30_000, 2)))[::-1], model.labels_)
+
+
+@pytest.mark.parametrize("column", [0, 3])
+def test_a_group_too_rare_for_the_sample_tops_the_outlier_scores(column):
+    """Column 3 is idle but for that group."""
+    X = make_blobs(500_000, centers=[[0, 0, 0, 0], [9, 9, 0, 0]], random_state=0)[0]
+    X[:10, column] -= 30
+    assert set(np.argsort(-dn.DLCC().fit(X).outlier_scores_)[:10]) == set(range(10))
