@@ -26,6 +26,7 @@ website:
       - section: Guides
         contents:
           - tutorials/start.ipynb
+          - tutorials/segments.ipynb
           - tutorials/hdbscan.ipynb
           - tutorials/files.ipynb
           - tutorials/which_method.ipynb
@@ -70,6 +71,13 @@ website:
               - cluster/dlcc/refinement.ipynb
               - cluster/dlcc/blockwise.ipynb
               - cluster/dlcc/predictor.ipynb
+              - cluster/cluster_depth.ipynb
+              - cluster/outlyingness.ipynb
+              - cluster/dlcc/detector.ipynb
+              - cluster/dlcc/census.ipynb
+              - cluster/dlcc/steering.ipynb
+              - cluster/dlcc/released.ipynb
+              - cluster/dlcc/validity.ipynb
               - cluster/dlcc/stages.ipynb
               - cluster/dlcc/shared.ipynb
               - cluster/standing.ipynb
@@ -193,6 +201,7 @@ website:
             contents:
               - neighbours/tree.ipynb
               - neighbours/products.ipynb
+              - neighbours/cells.ipynb
           - section: Statistics
             contents:
               - stats/scaling.ipynb

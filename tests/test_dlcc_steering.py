@@ -186,3 +186,11 @@ def test_the_least_size_holds_beyond_the_sample(similarity):
     assert np.bincount(model.labels_).min() >= 5_970 and model.n_clusters_ == 5
     assert_whole(model, rows)
     assert len(members(model.split(2)) & members(model)) == 4
+
+
+def test_a_split_follows_the_columns_that_vary_in_the_cluster():
+    rng, kind = np.random.default_rng(0), np.arange(600) % 2
+    rows = pd.DataFrame(rng.normal(20 * kind[:, None], 1, (600, 2))).add_prefix("x")
+    model = dn.DLCC(n_clusters=2).fit(rows := rows.assign(plan=np.array(["a", "b"])[kind]))
+    means = model.split(0).assign(rows).groupby("cluster")[["x0", "x1"]].mean()
+    assert np.linalg.norm(means.loc[1] - means.loc[2]) > 1.4

@@ -70,7 +70,7 @@ def _depths_and_scores(
             depth[rows] = 1 - np.searchsorted(known, reach[rows] * (1 - 1e-9)) / len(known)
     return depth, reach / typical[labels]
 
-# %% ../../nbs/cluster/standing.ipynb #2a887323
+# %% ../../nbs/cluster/standing.ipynb #57fbd9e2
 @dataclass(frozen=True)
 class Standing:
     "The training rows' depths and outlier scores, and what it takes to judge new rows alike."
@@ -121,19 +121,11 @@ class Standing:
         return labels, *_depths_and_scores(reach, labels, self.cluster_reaches, self.typical)
 
 
-def standing_in(
-    space: Space,
-    rows: DistinctRows,
-    labels: IntArray,
-    tree: Index | None = None,
-    reach: FloatArray | None = None,
-) -> Standing:
-    "The standing of labelled distinct `rows`, already scaled. A fit passes the `tree` and `reach` if it has them."
-    size = reach_size(len(labels))
-    if tree is None or reach is None:
-        points = rows.values if space.whitening is None else space.whitening.whiten(rows.values)
-        tree = tree or build_index(points)
-        reach = map_rows(_nearest_and_reach, len(points), tree, points, size, description="Scores")[1]
+def standing_in(space: Space, rows: DistinctRows, labels: IntArray) -> Standing:
+    "The standing of labelled distinct `rows`, already scaled."
+    points = rows.values if space.whitening is None else space.whitening.whiten(rows.values)
+    size, tree = reach_size(len(labels)), build_index(points)
+    reach = map_rows(_nearest_and_reach, len(points), tree, points, size, description="Scores")[1]
     reaches = tuple(np.sort(reach[members]) for members in members_of(labels))
     typical = _typical(reaches, float(np.median(reach)) or 1.0, size)
     depth, scores = _depths_and_scores(reach, labels, reaches, typical)

@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['default_local_depth', 'affordable_starts', 'local_outlyingness', 'LocalCentres', 'find_local_centres']
 
-# %% ../../../nbs/cluster/dlcc/centres.ipynb #ac653129
+# %% ../../../nbs/cluster/dlcc/centres.ipynb #a24bccbe
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..standing import mean_distance, reach_size
 from ...core.blocks import map_rows
 from ...core.compile import simd_kernel
 from ...core.validation import FloatArray, IntArray
@@ -74,31 +73,25 @@ def local_outlyingness(
 
     return -np.array([depth(points[rows], kind=kind) for rows in neighbourhoods])
 
-# %% ../../../nbs/cluster/dlcc/centres.ipynb #ddcc1804
+# %% ../../../nbs/cluster/dlcc/centres.ipynb #c1a0a3c6
 def _centres_of_block(
     start: int, stop: int, points: FloatArray, source: Neighbours, size: int, kind: str, n_starts: int
-) -> tuple[IntArray, IntArray, FloatArray]:
-    neighbourhoods, squared = source.neighbours(np.arange(start, stop), size)
+) -> tuple[IntArray, IntArray]:
+    neighbourhoods = source.neighbours(np.arange(start, stop), size)[0]
     outlyingness = local_outlyingness(points, neighbourhoods, kind, n_starts).astype(
         np.float32
     )  # rounding error ties
     deepest = neighbourhoods[np.arange(stop - start), outlyingness.argmin(axis=1)]
     self_rank = 1 + (outlyingness < outlyingness[:, :1]).sum(axis=1, dtype=np.int32)
-    measured = reach_size(len(points))
-    return (
-        deepest,
-        self_rank,
-        mean_distance(squared[:, :measured]) if squared is not None and size >= measured else np.zeros(0),
-    )
+    return deepest, self_rank
 
-# %% ../../../nbs/cluster/dlcc/centres.ipynb #2af7f575
+# %% ../../../nbs/cluster/dlcc/centres.ipynb #a48b00a6
 @dataclass(frozen=True)
 class LocalCentres:
     "For each row, the deepest row of its neighbourhood and its own rank there."
 
     deepest: IntArray
     self_rank: IntArray
-    reach: FloatArray | None = None  # a by-product of the search, for outlier scores
 
     @property
     def frequency(self) -> IntArray:
@@ -110,7 +103,7 @@ def find_local_centres(
 ) -> LocalCentres:
     "The local centres of neighbourhoods of `size` rows, under the local depth `kind`."
     block_rows = max(32, min(len(points) // 32, 400_000 // size))
-    deepest, self_rank, reach = map_rows(
+    deepest, self_rank = map_rows(
         _centres_of_block,
         len(points),
         points,
@@ -121,4 +114,4 @@ def find_local_centres(
         block_rows=block_rows,
         description="Local centres",
     )
-    return LocalCentres(deepest, self_rank, reach if len(reach) else None)
+    return LocalCentres(deepest, self_rank)

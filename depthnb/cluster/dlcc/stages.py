@@ -24,7 +24,7 @@ from ...core.validation import FloatArray, IntArray
 from ...similarity.choice import Geometry
 from ...similarity.neighbours import MetricSimilarity, Neighbours, NeighbourTable, neighbour_table
 
-# %% ../../../nbs/cluster/dlcc/stages.ipynb #75de6bd8
+# %% ../../../nbs/cluster/dlcc/stages.ipynb #d70ed5fc
 @dataclass(frozen=True)
 class Settings:
     "An estimator's checked settings; None is still to be chosen."
@@ -64,7 +64,6 @@ class Outcome:
     delta: float
     local_depth: str
     explanation: str
-    reach: FloatArray | None = None
 
 # %% ../../../nbs/cluster/dlcc/stages.ipynb #19d90456
 @dataclass

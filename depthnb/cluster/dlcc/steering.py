@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['recut', 'merge', 'adopt', 'split', 'steered_stability']
 
-# %% ../../../nbs/cluster/dlcc/steering.ipynb #ef32e03f
+# %% ../../../nbs/cluster/dlcc/steering.ipynb #0c995852
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.stats import mode
 from sklearn.metrics import adjusted_rand_score
 
 from ..cluster_depth import fair_rows
@@ -19,6 +20,7 @@ from .auto.automatic import partition_sample
 from .auto.requests import compact_segments
 from .auto.sample import SAMPLE_ROWS, Sample
 from .census import Census, keep_census
+from .detector import AnyView
 from .fitting import column_account
 from .parameters import outlier_limit
 from .predictor import Predictor
@@ -131,19 +133,28 @@ def adopt(model: Any, alternative: Any) -> Any:
             return _relabelled(model, of_sites.labels, f"An alternative was adopted: {offered.description}.")
     raise ValueError("adopt takes one of this model's own alternatives_, such as model.alternatives_[0].")
 
-# %% ../../../nbs/cluster/dlcc/steering.ipynb #cf01e5d7
+# %% ../../../nbs/cluster/dlcc/steering.ipynb #ab9d2f0c
+def _blurred(points: FloatArray, view: AnyView, rng: np.random.Generator) -> FloatArray:
+    "`points` with the view's blur, but not along what is constant in them, where noise would be all there is."
+    if isinstance(view, Space):
+        return points
+    variances, axes = np.linalg.eigh(view.blur)
+    noise = rng.normal(size=points.shape) * np.sqrt(variances.clip(0)) @ axes.T
+    spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(points.T, bias=True)))
+    noise = noise @ axes
+    return points + noise * np.minimum(1, np.sqrt(spreads.clip(0) / (noise.var(axis=0) + 1e-12))) @ axes.T
+
+# %% ../../../nbs/cluster/dlcc/steering.ipynb #7eaa961f
 def _parts(predictor: Predictor, sites: IntArray, sizes: FloatArray, into: int) -> tuple[IntArray, str]:
     points, weights, rng = predictor.points[sites], sizes[sites] + 1e-9, np.random.default_rng(0)
     rows = rng.permutation(fair_rows(predictor.weights[sites], SAMPLE_ROWS))
-    blurred, least_size = points[rows], len(rows) // (10 * into)
-    if not isinstance(predictor.view, Space):
-        variances, axes = np.linalg.eigh(predictor.view.blur)
-        blurred = blurred + rng.normal(size=blurred.shape) * np.sqrt(variances.clip(0)) @ axes.T
-    drawn, first = np.unique(rows, return_index=True)
-    if len(drawn) >= into:
-        settings = Settings(strategy="auto", n_clusters=into, least_size=least_size)
-        found = partition_sample(Sample(blurred, np.ones(len(rows)), "points"), settings)
-        parts = found.sample_labels[first][nearest(build_index(points[drawn]), points, 1)[0][:, 0]]
+    sample = Sample(_blurred(points[rows], predictor.view, rng), np.ones(len(rows)), "points")
+    settings = Settings(strategy="auto", least_size=len(rows) // (10 * into))
+    if len(rows) >= 6 * into and (found := partition_sample(sample, settings)).n_clusters > 1:
+        if found.n_clusters != into:
+            found = partition_sample(sample, replace(settings, n_clusters=into))
+        votes = found.sample_labels[nearest(build_index(sample.values), points, 5)[0]]  # undoes the blur
+        parts = mode(votes, axis=1).mode
         if np.bincount(parts, weights, into).min() > weights.sum() / (20 * into):
             return parts, found.reason.partition(". ")[0].rstrip(".")
     return compact_segments(points, weights, into, 0), "They are compact segments that divide a continuum"

@@ -165,7 +165,7 @@ def best_trial(stages: Stages, settings: Settings) -> tuple[Candidate, str]:
     best = max(finalists, key=(_bic_judge if is_min else _dc_judge)(points))
     return best, f" Of {len(finalists)} settings tried, this had the best {'BIC' if is_min else 'DC score'}."
 
-# %% ../../../../nbs/cluster/dlcc/paper/selection.ipynb #75ae523e
+# %% ../../../../nbs/cluster/dlcc/paper/selection.ipynb #a14ea599
 def paper_outcome(stages: Stages, settings: Settings) -> Outcome:
     "A whole fit under the min or max strategy."
     trial, reason = best_trial(stages, settings)
@@ -178,7 +178,4 @@ def paper_outcome(stages: Stages, settings: Settings) -> Outcome:
         f"neighbourhoods of {size} rows and δ = {trial.delta:.3g}.{reason}"
     )
     coverage = stages.filtered(settings.strategy, size, settings.local_depth)[0].coverage()
-    reach = stages.local_centres(settings.strategy, size, settings.local_depth).reach
-    return Outcome(
-        hierarchy, trial.n_clusters, rows, coverage, size, trial.delta, local_depth, explanation, reach
-    )
+    return Outcome(hierarchy, trial.n_clusters, rows, coverage, size, trial.delta, local_depth, explanation)
