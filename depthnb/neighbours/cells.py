@@ -125,7 +125,7 @@ def _anchors(points: FloatArray) -> FloatArray:
         )
     return anchors
 
-# %% ../../nbs/neighbours/cells.ipynb #872c6305
+# %% ../../nbs/neighbours/cells.ipynb #b76e3ad7
 _LISTINGS = 3
 
 
@@ -135,7 +135,7 @@ def build_cells(points: FloatArray) -> InvertedFile | None:
     singles = points.clip(-_FAR, _FAR).astype(np.float32)
     if (
         np.abs(singles).max() >= _FAR
-        or (np.diff(singles[canonical_order(singles)], axis=0) == 0).all(axis=1).any()
+        or (np.diff(singles[canonical_order(singles.astype(float))], axis=0) == 0).all(axis=1).any()
     ):
         return None
     anchors = _anchors(points)

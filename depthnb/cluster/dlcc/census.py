@@ -18,7 +18,7 @@ from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
 
-# %% ../../../nbs/cluster/dlcc/census.ipynb #59e5a927
+# %% ../../../nbs/cluster/dlcc/census.ipynb #adf3d19e
 @dataclass(frozen=True)
 class Census:
     "A table's rows, counted by site."
@@ -34,7 +34,7 @@ class Census:
         return self.weighed().cut(n_clusters)
 
     def weighed(self) -> Hierarchy:
-        return replace(self.hierarchy, sizes=np.bincount(self.hierarchy.leaves, self.sizes))
+        return replace(self.hierarchy, sizes=np.bincount(self.hierarchy.leaves, self.sizes).astype(float))
 
     def regrouped(self, points: FloatArray, labels: IntArray) -> "Census":
         "The census whose hierarchy passes through the `labels` of the sites at `points`."

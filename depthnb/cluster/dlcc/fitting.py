@@ -126,26 +126,27 @@ def fit_table(model: Any, X: Any, sample_weight: Any) -> None:
     if total > n_drawn:
         model.explanation_ += f" They were found on a sample of {n_drawn:,} of the {total:,.0f} rows."
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #111ae2a3
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #2ca15276
 def _automatic_labels(model: Any, stages: Stages, settings: Settings) -> IntArray:
     geometry, rows = stages.geometry, stages.geometry.rows
     sample = geometry_sample(geometry, neighbours_wanted(settings), settings.seed)
     partition = partition_sample(sample, settings)
-    found, apart = (column[:, 0] for column in nearest(build_index(partition.sites), geometry.points, 1))
+    neighbours, squared = nearest(build_index(partition.sites), geometry.points, 1)
+    found, apart = neighbours[:, 0], squared[:, 0]
     census = Census(
-        1.0 * rows.counts,
+        rows.counts.astype(float),
         replace(partition.hierarchy, leaves=partition.hierarchy.leaves[found]),
         tuple(replace(other, labels=other.labels[found]) for other in partition.alternatives),
         _rows_at(partition.sample_sites, found, apart),
         rows.inverse.astype(np.int32),
     )
     labels = _keep_partition(model, sample, partition, settings, census, geometry.points)
-    centres = _largest_first(partition, np.bincount(found, rows.counts, len(partition.sites)))
+    centres = _largest_first(partition, np.bincount(found, rows.counts, len(partition.sites)).astype(float))
     model.center_indices_ = rows.first[_rows_at(centres, found, apart)]
     model.explanation_ += f" Rows were compared by the {geometry.name} similarity."
     return labels
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #e622fd34
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #5940de19
 def _papers_labels(model: Any, stages: Stages, settings: Settings) -> IntArray:
     rows, asked = stages.geometry.rows, settings
     if len(rows.counts) == 1 and settings.n_clusters:
@@ -163,7 +164,9 @@ def _papers_labels(model: Any, stages: Stages, settings: Settings) -> IntArray:
     )
     model.center_indices_, model.coverage_ = rows.first[outcome.centres], outcome.coverage
     model.n_neighbors_, model.delta_, model.explanation_ = outcome.size, outcome.delta, outcome.explanation
-    model._census = Census(1.0 * rows.counts, outcome.hierarchy, None, None, rows.inverse.astype(np.int32))
+    model._census = Census(
+        rows.counts.astype(float), outcome.hierarchy, None, None, rows.inverse.astype(np.int32)
+    )
     return keep_census(model, model._census, outcome.n_clusters)
 
 # %% ../../../nbs/cluster/dlcc/fitting.ipynb #1c46d05c

@@ -178,7 +178,7 @@ def _fit_depths(view: AnyView, profiles: FloatArray, weights: FloatArray, labels
         is_level = np.isin(view.coding.owners[view.kept], [part.column for part in view.coding.levels])
     return fit_cluster_depths(profiles, weights, labels, profile_blur(view, len(is_level)), is_level)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #8bc16551
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #67112eed
 _FEW_SITES = 2_000
 
 
@@ -196,7 +196,10 @@ def sample_predictor(sample: Sample, partition: Partition) -> Predictor:
 
     index = (build_cells(points) if len(points) > _FEW_SITES else None) or build_index(points)
     detector = table_detector(view, sample) if isinstance(view, View) else direction_detector(view, sample)
-    weights, labels = np.bincount(sites, sample.counts), partition.hierarchy.cut(partition.n_clusters)
+    weights, labels = (
+        np.bincount(sites, sample.counts).astype(float),
+        partition.hierarchy.cut(partition.n_clusters),
+    )
     depths = _fit_depths(view, profiles, weights, labels)
     return Predictor(view, index, detector, points, profiles, weights, labels, depths)
 

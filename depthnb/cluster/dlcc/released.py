@@ -28,14 +28,14 @@ def require_census(model: Any, action: str) -> None:
             "and recut to fewer. For the rest, fit it again: model.fit(X)."
         )
 
-# %% ../../../nbs/cluster/dlcc/released.ipynb #9ff49fb4
+# %% ../../../nbs/cluster/dlcc/released.ipynb #44b2d146
 def _hierarchy(model: Any, groups: IntArray) -> Hierarchy:
     tree, standing = model.hierarchy_, model._standing
     clusters, coarser = tree.cut_leaves(model.n_clusters_), tree.cut_leaves(int(groups.max()) + 1)
     if np.array_equal(coarser, groups[clusters]):
         return tree
     means, sizes = piece_means(standing.points(), standing.labels), np.bincount(tree.cut(model.n_clusters_))
-    joined = cluster_tree(means, 1.0 * sizes, groups, np.arange(len(groups)))
+    joined = cluster_tree(means, sizes.astype(float), groups, np.arange(len(groups)))
     return replace(joined, leaves=joined.leaves[clusters[tree.leaves]])
 
 # %% ../../../nbs/cluster/dlcc/released.ipynb #0633ed9f
