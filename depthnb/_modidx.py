@@ -684,6 +684,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                  'depthnb/cluster/dlcc/predictor.py'),
                                                 'depthnb.cluster.dlcc.predictor._narrowed': ( 'cluster/dlcc/predictor.html#_narrowed',
                                                                                               'depthnb/cluster/dlcc/predictor.py'),
+                                                'depthnb.cluster.dlcc.predictor._profiles': ( 'cluster/dlcc/predictor.html#_profiles',
+                                                                                              'depthnb/cluster/dlcc/predictor.py'),
                                                 'depthnb.cluster.dlcc.predictor._read': ( 'cluster/dlcc/predictor.html#_read',
                                                                                           'depthnb/cluster/dlcc/predictor.py'),
                                                 'depthnb.cluster.dlcc.predictor._site_scores': ( 'cluster/dlcc/predictor.html#_site_scores',

@@ -194,3 +194,10 @@ def test_a_split_follows_the_columns_that_vary_in_the_cluster():
     model = dn.DLCC(n_clusters=2).fit(rows := rows.assign(plan=np.array(["a", "b"])[kind]))
     means = model.split(0).assign(rows).groupby("cluster")[["x0", "x1"]].mean()
     assert np.linalg.norm(means.loc[1] - means.loc[2]) > 1.4
+
+
+def test_a_model_without_its_rows_is_steered_alike():
+    (model, rows), options = fitted("table"), ROUTES["table"][0]
+    bounded = dn.DLCC(compute_labels=False, **options).fit(rows)
+    for step in (lambda m: m.split(0).merge(0, 3)), (lambda m: m.adopt(m.alternatives_[0]).recut(2)):
+        assert np.array_equal(step(bounded).predict(rows), step(model).labels_)

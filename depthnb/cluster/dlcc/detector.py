@@ -24,13 +24,15 @@ from ...stats.covariance import Ellipsoid
 from ...stats.scaling import Scaling, column_scaling
 from ...stats.space import Space, independent_columns, standard_space
 
-# %% ../../../nbs/cluster/dlcc/detector.ipynb #7b748c3f
+# %% ../../../nbs/cluster/dlcc/detector.ipynb #5cb2978d
 AnyView: TypeAlias = View | CosineView | Space
 
 
 def unbent(coding: Coding, values: FloatArray, coded: FloatArray) -> FloatArray:
     "The `coded` form of `values`, with the straightening undone."
     numbers = coding.numbers
+    if not coded.shape[1]:  # every column is constant
+        return np.zeros((len(coded), 1))
     if not len(bent := np.flatnonzero(numbers.widths)):
         return coded
     scaling = Scaling(numbers.scaling.centre[bent], numbers.scaling.scale[bent])

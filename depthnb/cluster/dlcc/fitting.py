@@ -98,14 +98,14 @@ def with_rows(model: Any, X: Any) -> Any:
     keep_census(model, replace(model._census, row_sites=sites), model.n_clusters_)
     return model
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #6722daf1
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #b603d4b0
 def fit_table(model: Any, X: Any, sample_weight: Any) -> None:
     "Fit a DLCC whose strategy and similarity are automatic, or the latter cosine."
     table, (sample, partition, settings, total, n_drawn) = discover(model, X, sample_weight)
     predictor = sample_predictor(sample, partition)
     if model.compute_labels:
         weights, sites, depths, scores = over_rows(table, sample.schema, predictor.judge)
-        sizes = 1.0 * np.bincount(sites + 1, weights, len(partition.sites) + 1)[1:]
+        sizes = np.bincount(sites + 1, weights, len(partition.sites) + 1)[1:].astype(float)
     else:  # the rows are still counted, so that the clusters get the same numbers
         sites, sizes = None, site_sizes(table, sample.schema, predictor.locate, len(partition.sites))
     census = Census(sizes, partition.hierarchy, partition.alternatives, partition.sample_sites, sites)

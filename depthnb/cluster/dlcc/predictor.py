@@ -66,7 +66,7 @@ def _is_empty(view: AnyView, values: Any) -> BoolArray:
         return row_norms(values) == 0
     return np.isnan(values).all(axis=1) if np.isnan(values.sum()) else np.zeros(len(values), bool)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #485ac87f
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #8e9ddddc
 @dataclass(frozen=True)
 class Predictor:
     "What labels and scores encoded rows. Its methods take any block of them, and treat each row alone."
@@ -120,7 +120,7 @@ class Predictor:
 
     def profile(self, values: Any) -> FloatArray:
         "The profiles of the rows that have a value."
-        return _read(self.view, self.detector, values)[1][~_is_empty(self.view, values)]
+        return map_rows(_profiles, values.shape[0], self, values)
 
     def relabelled(self, labels: IntArray) -> "Predictor":
         "The predictor with other `labels` for the sites."
@@ -143,7 +143,7 @@ def _sites(predictor: Predictor, points: FloatArray, values: Any, is_settled: Bo
 def _locate(start: int, stop: int, predictor: Predictor, values: Any, is_settled: BoolArray) -> IntArray:
     return _sites(predictor, predictor.view.place(block := values[start:stop]), block, is_settled)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #738a7430
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #dad48fe0
 def _judge(
     start: int, stop: int, predictor: Predictor, values: Any, is_settled: BoolArray
 ) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -152,6 +152,11 @@ def _judge(
     scores, off_flat = predictor.detector.scores(features, block)
     depths = predictor.depths.depths(profiles, predictor.labels_at(sites))
     return sites, np.where(off_flat > 0, 0.0, depths), np.where(sites < 0, 1.0, scores)
+
+
+def _profiles(start: int, stop: int, predictor: Predictor, values: Any) -> FloatArray:
+    block = values[start:stop]
+    return _read(predictor.view, predictor.detector, block)[1][~_is_empty(predictor.view, block)]
 
 
 def _memberships(start: int, stop: int, predictor: Predictor, index: Index, values: Any) -> FloatArray:
