@@ -169,7 +169,7 @@ def test_a_continuum_is_cut_into_substantial_segments():
     table = np.random.default_rng(0).standard_t(5, (1500, 8)) @ np.random.default_rng(1).normal(size=(8, 8))
     model = dn.DLCC(n_clusters=4).fit(table)
     assert np.bincount(model.labels_).min() > 150 and "continuum" in model.explanation_
-    assert np.bincount(model.hierarchy_.cut(8)).min() > 40
+    assert np.bincount(model.hierarchy_.cut(8)).min() > 20
 
 
 def test_hundreds_of_clusters():

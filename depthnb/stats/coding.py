@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['BLUR', 'SPIKE_SHARE', 'Numbers', 'Levels', 'Places', 'Coding', 'fit_coding']
 
-# %% ../../nbs/stats/coding.ipynb #79e6c837
+# %% ../../nbs/stats/coding.ipynb #c2f8a07d
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.blocks import map_rows
 from ..core.validation import FloatArray, IntArray
 from .scaling import Scaling, column_scaling
 from .straightening import choose_bend
@@ -47,7 +48,7 @@ class Numbers:
         coded /= self.units
         return coded
 
-# %% ../../nbs/stats/coding.ipynb #b5281839
+# %% ../../nbs/stats/coding.ipynb #fcf834fa
 def _profile(values: FloatArray) -> tuple[float, ...]:
     "The fields of `Numbers` from `origins` on, for one column's sorted and scaled `values`."
     firsts = np.flatnonzero(np.r_[True, values[1:] > values[:-1]])
@@ -67,18 +68,20 @@ def _profile(values: FloatArray) -> tuple[float, ...]:
     return origin, width, shift, unit, step / unit, jump / unit
 
 
-def _fit_numbers(values: FloatArray, columns: IntArray) -> Numbers:
-    varying, centres, spreads, profiles = [], [], [], []
-    for column in columns:
-        known = np.sort(values[:, column].astype(float))
-        known = known[: np.searchsorted(known, np.inf), None]
+def _profiles(start: int, stop: int, values: FloatArray, columns: IntArray) -> FloatArray:
+    "For each of some `columns`, its centre, its spread and its profile; zeros if it does not vary."
+    found = np.zeros((stop - start, 8))
+    for place, column in enumerate(np.sort(values[:, columns[start:stop]].T.astype(float, order="C"))):
+        known = column[: np.searchsorted(column, np.inf), None]
         if len(known) and (scaling := column_scaling(known)).scale[0] > 0:
-            varying.append(column)
-            centres.append(scaling.centre[0])
-            spreads.append(scaling.scale[0])
-            profiles.append(_profile(scaling.apply(known)[:, 0]))
-    fields = np.reshape(profiles, (-1, 6)).T.copy()
-    return Numbers(np.array(varying, np.intp), Scaling(np.array(centres), np.array(spreads)), *fields)
+            found[place] = scaling.centre[0], scaling.scale[0], *_profile(scaling.apply(known)[:, 0])
+    return found
+
+
+def _fit_numbers(values: FloatArray, columns: IntArray) -> Numbers:
+    found = map_rows(_profiles, len(columns), values, columns, block_rows=32)
+    centres, spreads, *fields = found[found[:, 1] > 0].T.copy()
+    return Numbers(columns[found[:, 1] > 0], Scaling(centres, spreads), *fields)
 
 # %% ../../nbs/stats/coding.ipynb #754ab004
 @dataclass(frozen=True)

@@ -5,12 +5,15 @@
 # %% auto #0
 __all__ = ['reason_for', 'runners_up']
 
-# %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #00f9eba8
+# %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #5578f753
 import numpy as np
 
+from .candidates import Candidate
 from .choice import Ranked, compare_partitions
 from .cloud import Cloud
+from ....core.graph import components
 from ....core.validation import IntArray
+from ....stats.ward import piece_means, ward_merges
 
 # %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #e9a418d8
 _SOURCES = {
@@ -53,14 +56,25 @@ def reason_for(chosen: Ranked, ranking: list[Ranked], cloud: Cloud) -> str:
     )
     return " ".join(sentences)
 
-# %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #7094f823
-_LOOKED_AT, _NEARLY_EQUAL = 6, 0.9
+# %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #e6526078
+_LOOKED_AT, _NEARLY_EQUAL, _SHARP_RISE = 6, 0.9, 3.0
 
 
-def runners_up(chosen: Ranked, ranking: list[Ranked]) -> list[tuple[IntArray, str, float]]:
+def _grouped(chosen: Ranked, cloud: Cloud) -> list[Ranked]:
+    "The chosen clusters, merged up to a sharp rise in Ward's cost, if there is one."
+    merges = ward_merges(piece_means(cloud.points, chosen.labels), np.bincount(chosen.labels))
+    rises = merges.strengths[1:] / (merges.strengths[:-1] - 1e-12)
+    if not len(rises) or rises.max() < _SHARP_RISE:
+        return []
+    done = merges.select(slice(rises.argmax() + 1))
+    labels = components(chosen.count, done.heads, done.tails)[chosen.labels]
+    return [Ranked(Candidate(labels, "ward", "the nearest clusters, merged", 0.0), labels, chosen.score)]
+
+
+def runners_up(chosen: Ranked, ranking: list[Ranked], cloud: Cloud) -> list[tuple[IntArray, str, float]]:
     "Up to three other partitions, each with a description and its adjusted Rand index with the chosen one."
     others, found = [ranked for ranked in ranking if ranked.count > 1], [chosen]
-    coarser = [ranked for ranked in others if ranked.count <= chosen.count / 1.3]
+    coarser = [ranked for ranked in _grouped(chosen, cloud) + others if ranked.count <= chosen.count / 1.3]
     finer = [ranked for ranked in others if ranked.count >= chosen.count * 1.3]
     for kind in coarser, finer, others:
         for ranked in kind[:_LOOKED_AT]:

@@ -107,7 +107,7 @@ def _by_distance_alone(
     centres = _leaf_centres(tree.leaves, sites.counts)
     return Partition(view, sites.values, sites.inverse, tree, count, centres, min(2, len(points)), reason, ())
 
-# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #889eb8eb
+# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #c0873e2c
 def partition_sample(sample: Sample, settings: Settings) -> Partition:
     "The whole automatic strategy, on a sample."
     view, points = _viewed(sample, settings)
@@ -136,7 +136,7 @@ def partition_sample(sample: Sample, settings: Settings) -> Partition:
         Alternative(
             other := number_by_size(_commonest(rival, sites.inverse)), int(other.max()) + 1, text, score
         )
-        for rival, text, score in runners_up(chosen, ranking)
+        for rival, text, score in runners_up(chosen, ranking, cloud)
     )
     return Partition(
         view,

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['LEVELS', 'basin_tree', 'large_pieces', 'cut_into', 'basin_candidates']
 
-# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #6496b73f
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #22bfa12a
 import numpy as np
 
 from .candidates import Candidate
 from .cloud import Cloud, smallest_cluster
+from ....core.blocks import map_tasks
 from ....core.compile import kernel
 from ....core.graph import Links, components, merges_of
 from ....core.rows import number_by_size
@@ -56,8 +57,8 @@ def _merge(table: FloatArray, volumes: FloatArray, sizes: FloatArray) -> tuple[I
         best[kept] = table[kept, targets[kept]] * gains[kept]
     return ends, conductances
 
-# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #e34efe98
-def basin_tree(cloud: Cloud, k: int) -> Links:
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #21e9fb96
+def basin_tree(k: int, cloud: Cloud) -> Links:
     "The merges of the basins at the scale of `k` neighbours, each with the least conductance so far."
     radii = np.ones(len(cloud)) if cloud.distances is None else np.maximum(cloud.distances[:, k], 1e-9)
     table = _link_table(cloud.neighbours, radii**-2, cloud.basins, k)
@@ -79,17 +80,17 @@ def cut_into(tree: Links, sizes: IntArray, count: int, least: float) -> IntArray
     labels = large_pieces(tree.select(is_done), sizes, least)
     return np.where(labels < count, labels, -1)
 
-# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #4a124c85
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #be9657ee
 LEVELS = 0.18 * 0.6 ** np.arange(15)
 
 
 def basin_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     "Cuts of the basins' trees."
     n_rows, sizes, found = len(cloud), np.bincount(cloud.basins), []
-    widest = cloud.neighbours.shape[1] - 1
-    for k in np.minimum(widest / np.array([8, 4, 2, 1]), max(4, n_rows // 6)).round():
-        k = int(np.clip(max(k, min(5, widest)), 1, max(1, (n_rows - 1) // 2)))
-        tree, least = basin_tree(cloud, k), smallest_cluster(n_rows)
+    widest, least = cloud.neighbours.shape[1] - 1, smallest_cluster(n_rows)
+    scales = np.minimum(widest / np.array([8, 4, 2, 1]), max(4, n_rows // 6)).round()
+    scales = np.maximum(scales, min(5, widest)).clip(1, max(1, (n_rows - 1) // 2)).astype(int).tolist()
+    for k, tree in zip(scales, map_tasks(basin_tree, scales, cloud), strict=True):
         if count is None:
             steps, repeats = np.unique((tree.strengths >= LEVELS[:, None]).sum(axis=1), return_counts=True)
             cuts = [large_pieces(tree.select(slice(step)), sizes, max(least, k / 2)) for step in steps]

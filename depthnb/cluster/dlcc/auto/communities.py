@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['RESOLUTIONS', 'communities_at', 'community_candidates']
 
-# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #dd2a211b
+# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #219b7ea8
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,10 +16,9 @@ from .candidates import Candidate
 from .cloud import Cloud
 from ....core.blocks import map_tasks
 from ....core.compile import kernel
-from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
 
-# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #3607cd42
+# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #a769bacb
 @kernel
 def _overlaps(neighbours: IntArray, k: int) -> FloatArray:
     shares, seen_by = np.zeros((len(neighbours), k)), np.full(len(neighbours), -1)
@@ -31,22 +31,27 @@ def _overlaps(neighbours: IntArray, k: int) -> FloatArray:
     return shares / (k + 1)
 
 
-def _overlap_graph(neighbours: IntArray, k: int) -> sparse.csr_array:
-    weights, ends = _overlaps(neighbours, k).ravel() ** 2 + 1e-6, np.arange(len(neighbours) + 1) * k
-    graph = sparse.csr_array((weights, neighbours[:, 1 : k + 1].ravel(), ends), shape=(len(neighbours),) * 2)
-    return graph + graph.T
+class _Graph(NamedTuple):
+    "Weighted links in compressed rows."
 
-# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #b872156f
+    starts: IntArray
+    others: IntArray
+    weights: FloatArray
+    degrees: FloatArray
+
+
+def _overlap_graph(neighbours: IntArray, k: int) -> _Graph:
+    weights, ends = _overlaps(neighbours, k).ravel() ** 2 + 1e-6, np.arange(len(neighbours) + 1) * k
+    links = sparse.csr_array((weights, neighbours[:, 1 : k + 1].ravel(), ends), shape=(len(neighbours),) * 2)
+    links = links + links.T
+    return _Graph(links.indptr.astype(np.intp), links.indices.astype(np.intp), links.data, links.sum(axis=1))
+
+# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #035707cf
 @kernel
-def _move_nodes(
-    starts: IntArray,
-    others: IntArray,
-    weights: FloatArray,
-    degrees: FloatArray,
-    labels: IntArray,
-    rate: float,
-) -> None:
-    volumes, ties, touched = np.zeros(len(labels)), np.zeros(len(labels)), np.empty(len(labels), np.intp)
+def _improved(graph: _Graph, labels: IntArray, rate: float) -> IntArray:
+    "Move each node to the community that gains most, until few move. The result is numbered without gaps."
+    (starts, others, weights, degrees), labels = graph, labels.copy()
+    volumes, ties, touched = np.zeros(len(labels)), np.zeros(len(labels)), np.zeros(len(labels) + 1, np.intp)
     for node in range(len(labels)):
         volumes[labels[node]] += degrees[node]
     for _ in range(10):
@@ -54,13 +59,13 @@ def _move_nodes(
         for node in range(len(labels)):
             count, own, chance = 0, labels[node], rate * degrees[node]
             for link in range(starts[node], starts[node + 1]):
-                if others[link] != node:
-                    touched[count] = label = labels[others[link]]
-                    count += ties[label] == 0
-                    ties[label] += weights[link]
+                touched[count] = label = labels[others[link]]
+                count += ties[label] == 0
+                ties[label] += weights[link]
             volumes[own] -= degrees[node]
             best, gain = own, ties[own] - chance * volumes[own]
-            for label in touched[:count]:
+            for place in range(count):
+                label = touched[place]
                 if ties[label] - chance * volumes[label] > gain + 1e-9:
                     best, gain = label, ties[label] - chance * volumes[label]
                 ties[label] = 0
@@ -68,32 +73,53 @@ def _move_nodes(
             volumes[best] += degrees[node]
         if n_moved <= len(labels) // 500:
             break
+    numbers, count = np.full(len(labels), -1), 0
+    for node in range(len(labels)):
+        if numbers[labels[node]] < 0:
+            numbers[labels[node]], count = count, count + 1
+        labels[node] = numbers[labels[node]]
+    return labels
 
-# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #60da9c23
-def _improved(graph: sparse.csr_array, labels: IntArray, resolution: float) -> IntArray:
-    labels, degrees = labels.copy(), graph.sum(axis=1)
-    starts, others = graph.indptr.astype(np.intp), graph.indices.astype(np.intp)
-    _move_nodes(starts, others, graph.data, degrees, labels, resolution / degrees.sum())
-    return number_by_size(labels)
+# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #37df5675
+@kernel
+def _folded(graph: _Graph, labels: IntArray, order: IntArray) -> _Graph:
+    "The graph of the communities, without the links inside them. `order` sorts the nodes by label."
+    count, size = labels[order[-1]] + 1, 0
+    starts, degrees, places = np.zeros(count + 1, np.intp), np.zeros(count), np.full(count, -1)
+    others, weights = np.zeros(len(graph.others), np.intp), np.zeros(len(graph.others))
+    for node in order:
+        own = labels[node]
+        degrees[own] += graph.degrees[node]
+        for link in range(graph.starts[node], graph.starts[node + 1]):
+            other = labels[graph.others[link]]
+            if other != own:
+                if places[other] < starts[own]:
+                    places[other], others[size] = size, other
+                    size += 1
+                weights[places[other]] += graph.weights[link]
+        starts[own + 1] = size
+    return _Graph(starts, others[:size], weights[:size], degrees)
 
 
-def _folded(graph: sparse.csr_array, labels: IntArray) -> sparse.csr_array:
-    "The graph of the communities."
-    members = sparse.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))
-    return members.T.tocsr() @ (graph @ members)
+def _fold(graph: _Graph, labels: IntArray) -> _Graph:
+    return _folded(
+        graph, labels, np.argsort(labels.astype(np.uint16) if labels.max() < 2**16 else labels, kind="stable")
+    )
 
 
-def _louvain(graph: sparse.csr_array, labels: IntArray, resolution: float) -> IntArray:
-    labels = _improved(graph, labels, resolution)
-    coarse, count = _folded(graph, labels), labels.max()
-    while (merged := _improved(coarse, np.arange(coarse.shape[0]), resolution)).max() < labels.max():
-        coarse, labels = _folded(coarse, merged), merged[labels]
-    return labels if labels.max() == count else _improved(graph, labels, resolution)
+def _louvain(graph: _Graph, labels: IntArray, resolution: float) -> IntArray:
+    rate = resolution / graph.degrees.sum()
+    labels = _improved(graph, labels, rate)
+    coarse, count = _fold(graph, labels), labels.max()
+    while (merged := _improved(coarse, np.arange(len(coarse.degrees)), rate)).max() < labels.max():
+        coarse, labels = _fold(coarse, merged), merged[labels]
+    return labels if labels.max() == count else _improved(graph, labels, rate)
 
-# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #c596ff33
-def _merged_to(graph: sparse.csr_array, labels: IntArray, count: int) -> IntArray:
-    table = _folded(graph, labels).toarray() + 1e-6
-    volumes, merged = table.sum(axis=1), np.arange(len(table))
+# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #59d37328
+def _merged_to(graph: _Graph, labels: IntArray, count: int) -> IntArray:
+    starts, others, weights, volumes = _fold(graph, labels)
+    table = sparse.csr_array((weights, others, starts), shape=(len(volumes),) * 2).toarray() + 1e-6
+    merged = np.arange(len(table))
     np.fill_diagonal(table, -np.inf)
     for _ in range(len(table) - count):
         a, b = np.unravel_index((table / np.outer(volumes, volumes)).argmax(), table.shape)

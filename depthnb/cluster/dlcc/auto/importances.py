@@ -44,10 +44,12 @@ def _used_columns(view: View, n_columns: int) -> BoolArray:
     longitudes = [places.longitude for places in view.coding.places]
     return np.isin(np.arange(n_columns), [*view.coding.owners[view.kept], *longitudes])
 
-# %% ../../../../nbs/cluster/dlcc/auto/importances.ipynb #5fe5118a
+# %% ../../../../nbs/cluster/dlcc/auto/importances.ipynb #b1112d66
 def feature_importances(sample: Sample, view: object, labels: IntArray) -> FloatArray:
     "Each column's share in the `labels` of the sample. With one cluster, the columns in use share equally."
-    values, labels, n_columns = sample.values[:_ROWS], labels[:_ROWS], sample.values.shape[1]
+    n_columns = sample.values.shape[1]
+    rows = slice(_ROWS if n_columns <= 200 else _ROWS // 3)
+    values, labels = sample.values[rows], labels[rows]
     is_used, shares = np.ones(n_columns, bool), np.zeros(n_columns)
     if isinstance(view, View) and sample.schema is not None:
         is_used, is_category = _used_columns(view, n_columns), sample.schema.where("category")

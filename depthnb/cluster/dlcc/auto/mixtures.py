@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['mixture_candidates']
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #2787cd2e
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #ab59626b
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,10 +20,10 @@ from ....core.graph import Links, components
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
 from ....stats.kmeans import k_means_from, k_means_start
-from ....stats.student import FAMILIES, StudentMixture, bic, fit_student, memberships
+from ....stats.student import FAMILIES, StudentMixture, bic, fit_student, most_probable
 from ....stats.ward import piece_means, ward_merges
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #fa7c0f02
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #b1da78eb
 _ROWS, _ROWS_A_COMPONENT, _AXES, _MOST_PIECES = 2_000, 50, 20, 600
 
 
@@ -49,9 +49,7 @@ class _Starts:
         cut = cut_into(
             self.tree, np.bincount(cloud.basins), k, max(smallest_cluster(n_rows), len(cloud) / 6 / k)
         )
-        return [whitened, spread_labels(cut[cloud.basins], cloud.neighbours)[:n_rows]][
-            : 1 + (cut.max() == k - 1)
-        ]
+        return [whitened, spread_labels(cut[cloud.basins], cloud.neighbours)][: 1 + (cut.max() == k - 1)]
 
 
 def _starts(cloud: Cloud) -> _Starts:
@@ -59,31 +57,38 @@ def _starts(cloud: Cloud) -> _Starts:
     ward = ward_merges(piece_means(cloud.points, pieces), np.bincount(pieces))
     n_axes, scale = min(_AXES, max(2, len(cloud) // 5)), min(10, cloud.neighbours.shape[1] - 1)
     points, blur = cloud.points[:, :n_axes], cloud.blur[:n_axes, :n_axes]
-    return _Starts(cloud, pieces, ward, basin_tree(cloud, scale), points, blur)
+    return _Starts(cloud, pieces, ward, basin_tree(scale, cloud), points, blur)
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #393309fb
-_TRIAL_STEPS, _STEPS = 5, 30
-_MOST_SEARCHED = 12  # above this order, Ward's start is the only one that is ever best
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #25c32cc2
+_TRIAL_ROWS, _TRIAL_STEPS, _STEPS = 800, 5, 30
+_MOST_SEARCHED = 12  # above this order, Ward's start is seldom bettered
 
 
 def _fit_order(k: int, starts: _Starts, n_rows: int) -> list[StudentMixture]:
-    points, blur = starts.points[:n_rows], starts.blur
+    points, blur, few = starts.points[:n_rows], starts.blur, min(n_rows, _TRIAL_ROWS)
 
-    def fit(labels: IntArray, family: str, steps: int) -> tuple[StudentMixture, IntArray]:
-        mixture = fit_student(points, blur, number_by_size(labels), family, steps)
-        return mixture, memberships(mixture, points, blur).argmax(axis=0)
+    def labels_of(mixture: StudentMixture) -> IntArray:
+        return most_probable(mixture, points, blur)
 
-    def best(trials: list[IntArray], family: str) -> tuple[StudentMixture, IntArray]:
-        if len(trials) > 1:
-            trials = [max((fit(trial, family, _TRIAL_STEPS) for trial in trials), key=lambda f: bic(f[0]))[1]]
-        return fit(trials[0], family, _STEPS)
+    def best(own: IntArray, family: str) -> StudentMixture:
+        if others:
+            trials = [
+                fit_student(points[:few], blur, start[:few], family, _TRIAL_STEPS) for start in (own, *others)
+            ]
+            winner = max(trials, key=lambda trial: (len(trial.sizes), bic(trial)))
+            own = own if winner is trials[0] else labels_of(winner)
+        return fit_student(points, blur, own, family, _STEPS)
 
-    others = starts.others(k, n_rows) if 1 < k <= _MOST_SEARCHED else []
-    scaled, labels = best([starts.compact(k, n_rows), *others], "scaled")
-    return [scaled, fit(labels, "shared", _STEPS)[0], best([labels, *others], "free")[0]]
+    others = starts.others(k, few) if 1 < k <= _MOST_SEARCHED else []
+    labels = labels_of(scaled := best(starts.compact(k, n_rows), "scaled"))
+    return (
+        [scaled, fit_student(points, blur, labels, "shared", _STEPS), best(labels, "free")]
+        if k > 1
+        else [scaled]
+    )
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #dbb09466
-_ORDERS = ((1, 2, 3, 4, 5), (6, 7, 8), (10, 12), (15, 19), (24, 30), (38, 48))
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #f6cb34e3
+_ORDERS = ((1, 2, 3), (4, 5), (6, 7, 8), (10, 12), (15, 19), (24, 30), (38, 48))
 
 
 def _suggested_orders(starts: _Starts) -> list[int]:
@@ -103,7 +108,7 @@ def _search(starts: _Starts, suggested: list[int], n_rows: int) -> list[StudentM
 
     best = extend(*_ORDERS[0], *suggested)
     for orders in _ORDERS[1:]:
-        if orders[0] > 1.4 * best + 1 or orders[0] * starts.points.shape[1] > 250:
+        if orders[0] > max(4, 1.4 * best + 1) or orders[0] * starts.points.shape[1] > 250:
             break
         best = extend(*(k for k in orders if k >= best / 2))
     if best < max(fits):
@@ -117,7 +122,7 @@ _TEMPERATURE, _TOLD_TEMPERATURE = 20.0, 0.055  # in BIC; the second is per row
 def _clarity(dip: float, distance: float, order: int) -> float:
     return float(expit(6.5 * dip + 2 * max(distance - 4.5, 0) - 0.85 * np.log(order) - 2.3))
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #5f718dab
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #091235b9
 _SHAPES = {"shared": "one shape and size", "scaled": "one shape", "free": "a shape each"}
 
 
@@ -138,7 +143,7 @@ def mixture_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate
             and (own < bics[sizes == order].max() or order > 2 * sizes[bics.argmax()])
         ):
             continue
-        labels = number_by_size(memberships(fit, starts.points, starts.blur).argmax(axis=0))
+        labels = number_by_size(most_probable(fit, starts.points, starts.blur))
         weight, inheritance = share * (order == 1), 0.0
         if share >= 0.01 and labels.max() > 0:
             dip, distance, least_dip = separation(cloud, labels)

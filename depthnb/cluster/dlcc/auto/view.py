@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NARROW', 'SPARE_AXES', 'MOST_AXES', 'View', 'on_sphere', 'fit_view']
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #8f6b0a24
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #f37af207
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from ....core.rows import shuffled_order
 from ....core.validation import BoolArray, FloatArray
 from ....stats.axes import count_signal_axes, principal_axes
 from ....stats.coding import Coding, fit_coding
-from ....stats.donors import fill_from_donors
+from ....stats.donors import donor_weights, fill_from_donors
 from ....stats.kmeans import k_means_start
 from ....stats.latent_classes import Cells
 from ....stats.relevance import has_valley, is_dependent
@@ -23,7 +23,10 @@ from ....stats.student import fit_student
 from ....tables.column_types import FEW_LEVELS
 from ....tables.schema import Schema
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #ec950958
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #b98be8b8
+_BLOCK_CELLS = 200_000  # so that a wide table is never held as float64
+
+
 @dataclass(frozen=True)
 class View:
     "Coordinates for encoded rows."
@@ -31,6 +34,7 @@ class View:
     coding: Coding
     kept: BoolArray  # of the coded columns
     donors: FloatArray  # coded rows, in the kept columns
+    donor_weights: FloatArray
     limit: float  # at which coded values are clipped
     centre: FloatArray
     axes: FloatArray
@@ -41,12 +45,15 @@ class View:
         "The kept columns of `coded`, without gaps."
         kept = (coded if self.kept.all() else coded[:, self.kept]).clip(-self.limit, self.limit)
         if np.isnan(kept.sum()):
-            fill_from_donors(kept, self.donors, self.coding.owners[self.kept])
+            fill_from_donors(kept, self.donors, self.coding.owners[self.kept], self.donor_weights)
         return kept
 
     def place(self, values: FloatArray) -> FloatArray:
         "The coordinates of encoded rows."
-        return on_sphere(self.filled(self.coding.apply(values)) @ self.axes - self.centre, self.radius)
+        step = max(1, _BLOCK_CELLS // max(len(self.kept), 1))
+        blocks = [values[start : start + step] for start in range(0, max(len(values), 1), step)]
+        points = np.vstack([self.filled(self.coding.apply(block)) @ self.axes for block in blocks])
+        return on_sphere(points - self.centre, self.radius)
 
     def cells(self, values: FloatArray) -> Cells | None:
         "The kept columns of encoded rows as a latent class model reads them, if any is a category."
@@ -154,9 +161,10 @@ def _stretched(view: View, points: FloatArray) -> View:
             return view
     return replace(view, axes=view.axes * stretch)
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #87f7d3e2
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #946b14bf
 def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> View:
     "The view of a sample that `schema` has encoded. With `keep_all`, no rows that differ are made equal."
+    values = values[: max(4_000, 1_500_000 // values.shape[1])]
     coding = fit_coding(values, schema)
     coded = coding.apply(values)
     kept, has_signal = _telling(coded, values, coding) if coded.size else (np.zeros(0, bool), False)
@@ -168,9 +176,11 @@ def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> View
     rows = shuffled_order(coded[:, np.flatnonzero(kept)[:_MOST_TESTED]])[:_DONORS]
     donors = coded[rows[: max(50, 200_000 // max(width, 1))]][:, kept].clip(-2 * _CLIP, 2 * _CLIP)
     axes = np.eye(width, max(width, 1)) if is_narrow else np.zeros((width, 0))
-    view = View(
-        coding, kept, donors.clip(-limit, limit), limit, np.zeros(axes.shape[1]), axes, 0.0, has_signal
+    donors, centre = donors.clip(-limit, limit), np.zeros(axes.shape[1])
+    weights = (
+        donor_weights(donors, coding.owners[kept]) if is_narrow and np.isnan(donors.sum()) else np.ones(width)
     )
+    view = View(coding, kept, donors, weights, limit, centre, axes, 0.0, has_signal)
     if not is_narrow:
         return _on_signal_axes(view, view.filled(coded), has_categories)
     if 1 < width <= _MOST_STRETCHED and has_signal and not coding.places:
