@@ -945,6 +945,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'depthnb/core/sending.py'),
                                       'depthnb.core.sending._arrive': ('core/sending.html#_arrive', 'depthnb/core/sending.py'),
                                       'depthnb.core.sending._contents': ('core/sending.html#_contents', 'depthnb/core/sending.py'),
+                                      'depthnb.core.sending._held': ('core/sending.html#_held', 'depthnb/core/sending.py'),
                                       'depthnb.core.sending._ticket': ('core/sending.html#_ticket', 'depthnb/core/sending.py'),
                                       'depthnb.core.sending._unpickled': ('core/sending.html#_unpickled', 'depthnb/core/sending.py'),
                                       'depthnb.core.sending.as_dask_input': ('core/sending.html#as_dask_input', 'depthnb/core/sending.py')},

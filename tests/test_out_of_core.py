@@ -15,6 +15,8 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
+from depthnb.cluster.dlcc import fitting
+from depthnb.cluster.dlcc.blockwise import portable
 
 TABLE = subscribers(15_000).drop(columns=["customer_id", "churn"])
 
@@ -66,6 +68,21 @@ def test_without_labels_the_model_is_bounded_and_whole(local, tmp_path):
     assert np.array_equal(dn.load(tmp_path / "m.dnb").predict(TABLE), local.labels_)
     assert np.array_equal(model.merge(0, 1).predict(TABLE), local.merge(0, 1).labels_)
     assert dn.explain(larger.set_params(n_jobs=1), TABLE[:500], refit=False).clusters["size"].sum() == 500
+
+
+def test_a_large_model_reaches_every_worker(client, local, tmp_path):
+    assert len(pickle.dumps(portable(local))) > 2**20
+    assigned = local.assign(lazily(TABLE))
+    for worker in client.nthreads():
+        assigned.to_parquet(tmp_path, compute_kwargs={"workers": [worker]})
+        assert np.array_equal(pd.read_parquet(tmp_path)["cluster"], local.labels_)
+
+
+def test_a_table_too_long_to_count_is_numbered_by_its_sample(local, monkeypatch):
+    monkeypatch.setattr(fitting, "_COUNTED_ROWS", 10_000)
+    model = dn.DLCC(compute_labels=False).fit(lazily(TABLE))
+    assert adjusted_rand_score(model.predict(TABLE), local.labels_) == 1
+    assert model.hierarchy_.sizes.sum() == pytest.approx(len(TABLE))
 
 
 def test_assign_computes_nothing_until_asked(local):

@@ -44,18 +44,24 @@ def _arrive(name: str, data: bytes | None) -> _Piece:
         else _arrived.setdefault(name, _Piece(name, data))
     )
 
-# %% ../../nbs/core/sending.ipynb #cbf894f1
+# %% ../../nbs/core/sending.ipynb #5edc9561
 def _ticket(client: Any, data: bytes) -> _Ticket:
     name = f"sample-{uuid4().hex}"
     return _Ticket(name, data, client.submit(bool, _Piece(name, data), key=name))
 
 
+def _held(name: str) -> bytes | None:
+    return _arrive(name, None).data
+
+
 def _contents(piece: _Piece) -> bytes:
-    if piece.data is None:
+    from distributed import get_client
+
+    if (data := piece.data or get_client().run_on_scheduler(_held, piece.name)) is None:
         raise RuntimeError(
             "This lazy result was made for another Dask client; compute it there or on threads, or make it again."
         )
-    return piece.data
+    return bytes(data)
 
 
 def _unpickled(*pieces: bytes) -> Any:

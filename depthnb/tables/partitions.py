@@ -81,14 +81,14 @@ class Partitions:
             parts = [_task(merge, parts[i : i + _FAN_IN], *sent) for i in range(0, len(parts), _FAN_IN)]
         return parts[0].compute()
 
-# %% ../../nbs/tables/partitions.ipynb #96f82504
+# %% ../../nbs/tables/partitions.ipynb #eaeee1a8
 def _weight_facts(block: Any) -> tuple[tuple[int, ...], bool, float, int]:
     weights = np.asarray(block, dtype=float)
     return (
         weights.shape,
         bool((np.isfinite(weights) & (weights >= 0)).all()),
         weights.sum(),
-        np.count_nonzero(weights),
+        int(np.count_nonzero(weights)),
     )
 
 

@@ -61,9 +61,10 @@ def _measure(rows: Rows) -> Extents:
     size = (len(frame), True) if weights is None else (weights.sum(), bool((weights % 1 == 0).all()))
     return Extents(numeric, *_ranges(_numbers(frame, numeric)), counts, len(rows.frame), *size)
 
-# %% ../../nbs/tables/sampling.ipynb #fde6ba30
+# %% ../../nbs/tables/sampling.ipynb #5cf2e66d
 def _merge_extents(parts: Sequence[Extents]) -> Extents:
-    held, counts = [part for part in parts if part.total] or parts[:1], {}
+    held = [part for part in parts if part.total] or parts[:1]
+    counts: dict[int, pd.Series] = {}
     for part in held:
         if len(odd := np.setxor1d(part.numeric, held[0].numeric)):
             raise ValueError(
@@ -194,7 +195,7 @@ def _narrowed(wanted: _Wanted, totals: FloatArray) -> _Wanted:
     prefixes = wanted.prefixes[found >> bits] << bits | (found % 2**bits).astype(np.uint64)
     return _Wanted(wanted.bits + bits, prefixes, totals[found], buckets, ranks - starts[places])
 
-# %% ../../nbs/tables/sampling.ipynb #c64ab40b
+# %% ../../nbs/tables/sampling.ipynb #feaf6a54
 _ROWS_PER_RANK = 24
 
 
@@ -219,7 +220,7 @@ def _shortlisted(part: _Keyed, wanted: _Wanted, extents: Extents) -> _Keyed:
     kept = order[np.arange(len(order)) - np.searchsorted(ordered, ordered) < room[ordered]]
     kept = kept[np.argsort(keys[first[kept]], kind="stable")]
     copies = np.bincount(equal, None if part.copies is None else part.copies[rows]).astype(np.intp)
-    weights, chosen = np.bincount(equal, part.weights[rows]), rows[first[kept]]
+    weights, chosen = np.bincount(equal, part.weights[rows]).astype(float), rows[first[kept]]
     return _Keyed(part.frame.iloc[chosen], weights[kept], part.keys[chosen], copies[kept])
 
 # %% ../../nbs/tables/sampling.ipynb #ec798b10

@@ -36,7 +36,7 @@ def _joined(results: Partitions) -> tuple[Any, ...]:
         for parts in zip(*blocks, strict=True)
     )
 
-# %% ../../../nbs/cluster/dlcc/blockwise.ipynb #8af3c739
+# %% ../../../nbs/cluster/dlcc/blockwise.ipynb #bdcc5649
 def _label_rows(rows: Rows, schema: Schema | None, function: Callable[[Any], tuple[Any, ...]]) -> Any:
     frame, weights = rows
     return (weights, *function(schema.encode(frame) if schema else frame)) if frame.shape[0] else None
@@ -56,7 +56,7 @@ def _count_rows(
         None,
         np.zeros(0, np.intp),
     )
-    return 1.0 * np.bincount(sites + 1, weights, n_sites + 1)[1:]
+    return np.bincount(sites + 1, weights, n_sites + 1)[1:].astype(float)
 
 
 def site_sizes(

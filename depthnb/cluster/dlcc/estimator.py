@@ -45,7 +45,7 @@ from ...similarity.choice import build_geometry
 from ...stats.space import Space
 from ...tables.schema import as_frame, as_matrix
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #f1ae4350
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #dc81166d
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -92,6 +92,7 @@ class DLCC(ClusterMixin, Estimator):
         the table. There is then no `labels_`, `depth_`, `outlier_scores_` or `center_indices_`, and
         `hierarchy_` and `alternatives_` label the sampled rows that the model holds: 12,000 at most,
         or some tens of thousands if there are hundreds of small clusters. Use `assign` or `predict`.
+        Beyond 4 million rows the sample gives the clusters' sizes, so two of nearly equal size may swap numbers.
 
     Attributes
     ----------

@@ -98,7 +98,10 @@ def with_rows(model: Any, X: Any) -> Any:
     keep_census(model, replace(model._census, row_sites=sites), model.n_clusters_)
     return model
 
-# %% ../../../nbs/cluster/dlcc/fitting.ipynb #b603d4b0
+# %% ../../../nbs/cluster/dlcc/fitting.ipynb #f65bbf13
+_COUNTED_ROWS = 4_000_000  # beyond, a pass only to count would add half to the cost of fitting and labelling
+
+
 def fit_table(model: Any, X: Any, sample_weight: Any) -> None:
     "Fit a DLCC whose strategy and similarity are automatic, or the latter cosine."
     table, (sample, partition, settings, total, n_drawn) = discover(model, X, sample_weight)
@@ -106,6 +109,8 @@ def fit_table(model: Any, X: Any, sample_weight: Any) -> None:
     if model.compute_labels:
         weights, sites, depths, scores = over_rows(table, sample.schema, predictor.judge)
         sizes = np.bincount(sites + 1, weights, len(partition.sites) + 1)[1:].astype(float)
+    elif total > _COUNTED_ROWS and not settings.least_size:
+        sites, sizes = None, predictor.weights
     else:  # the rows are still counted, so that the clusters get the same numbers
         sites, sizes = None, site_sizes(table, sample.schema, predictor.locate, len(partition.sites))
     census = Census(sizes, partition.hierarchy, partition.alternatives, partition.sample_sites, sites)

@@ -92,7 +92,7 @@ def _island_labels(
         return regions
     return np.where(is_new, len(is_thin) + islands, np.where(is_replaced & (islands < 0), -1, regions))
 
-# %% ../../../nbs/cluster/dlcc/refinement.ipynb #2ccce2d2
+# %% ../../../nbs/cluster/dlcc/refinement.ipynb #4de43850
 _KEPT_ROWS = 3 * SAMPLE_ROWS
 
 
@@ -107,7 +107,7 @@ def _partition_of(
     first: Partition, view: View, points: FloatArray, counts: FloatArray, labels: IntArray, regions: IntArray
 ) -> Partition:
     sites = distinct_rows(points)
-    weights = np.bincount(sites.inverse, counts)
+    weights = np.bincount(sites.inverse, counts).astype(float)
     labels, regions = number_by_size(labels[sites.first], weights), number_by_size(regions[sites.first])
     tree = cluster_tree(sites.values, weights, labels, labels)
     apart = np.linalg.norm(sites.values - piece_means(sites.values, tree.leaves)[tree.leaves], axis=1)
