@@ -12,7 +12,7 @@ from ..core.compile import simd_kernel
 from ..core.graph import Links
 from ..core.validation import FloatArray, IntArray
 
-# %% ../../nbs/stats/ward.ipynb #29e9872b
+# %% ../../nbs/stats/ward.ipynb #9cc15b49
 @simd_kernel
 def _chain(columns: FloatArray, sizes: FloatArray) -> tuple[IntArray, FloatArray]:
     "The nearest-neighbour chain. A merged piece is kept in the place of its second part."
@@ -25,15 +25,18 @@ def _chain(columns: FloatArray, sizes: FloatArray) -> tuple[IntArray, FloatArray
         while True:
             a = chain[length - 1]
             apart.fill(0.0)
-            for along in columns:
+            for axis in range(len(columns)):
+                along, own = columns[axis], columns[axis, a]
                 for other in range(count):
-                    apart[other] += (along[other] - along[a]) ** 2
+                    apart[other] += (along[other] - own) ** 2
+            size = sizes[a]
             for other in range(count):
-                apart[other] = (
-                    apart[other] * (sizes[a] * sizes[other] / (sizes[a] + sizes[other])) + gone[other]
-                )
+                apart[other] = apart[other] * (size * sizes[other] / (size + sizes[other])) + gone[other]
             apart[a] = np.inf
-            b = apart.argmin()
+            b, least = 0, np.inf
+            for other in range(count):  # faster than argmin, which looks for NaN
+                if apart[other] < least:
+                    b, least = other, apart[other]
             if length > 1 and apart[chain[length - 2]] <= apart[b] * (1 + 1e-9):
                 break
             chain[length], length = b, length + 1

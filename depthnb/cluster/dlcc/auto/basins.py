@@ -5,8 +5,11 @@
 # %% auto #0
 __all__ = ['LEVELS', 'basin_tree', 'large_pieces', 'cut_into', 'basin_candidates']
 
-# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #22bfa12a
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #c3e743a1
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from .candidates import Candidate
 from .cloud import Cloud, smallest_cluster
@@ -16,53 +19,102 @@ from ....core.graph import Links, components, merges_of
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
 
-# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #8f9ce662
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #9af6262a
 @kernel
-def _link_table(neighbours: IntArray, weights: FloatArray, pieces: IntArray, k: int) -> FloatArray:
-    table = np.zeros((pieces.max() + 1, pieces.max() + 1))
-    for row in range(len(neighbours)):
-        for other in neighbours[row, 1 : k + 1]:
-            weight = min(weights[row], weights[other])
-            table[pieces[row], pieces[other]] += weight
-            table[pieces[other], pieces[row]] += weight
-    return table
+def _basin_links(
+    neighbours: IntArray, weights: FloatArray, basins: IntArray, order: IntArray, k: int
+) -> tuple[FloatArray, IntArray, IntArray]:
+    "The weight that each basin's rows send to each basin, in compressed rows. `order` sorts the rows by basin."
+    count, size = basins[order[-1]] + 1, 0
+    starts, places = np.zeros(count + 1, np.intp), np.full(count, -1)
+    others, totals = np.empty(len(order) * k, np.intp), np.empty(len(order) * k)
+    for row in order:
+        for rank in range(1, k + 1):
+            other = basins[neighbours[row, rank]]
+            if places[other] < starts[basins[row]]:
+                places[other], others[size], totals[size] = size, other, 0.0
+                size += 1
+            totals[places[other]] += min(weights[row], weights[neighbours[row, rank]])
+        starts[basins[row] + 1] = size
+    return totals[:size], others[:size], starts
 
-# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #18947eae
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #57742290
 @kernel
-def _merge(table: FloatArray, volumes: FloatArray, sizes: FloatArray) -> tuple[IntArray, FloatArray]:
-    n_pieces = len(table)
-    targets, best, gains = np.zeros(n_pieces, np.intp), np.zeros(n_pieces), np.empty(n_pieces)
-    for piece in range(n_pieces):
-        table[piece, piece] = 0.0
-        targets[piece], gains[piece] = table[piece].argmax(), sizes[piece] ** 0.25 / volumes[piece]
-        best[piece] = table[piece, targets[piece]] * gains[piece]
-    ends, conductances = np.zeros((n_pieces, 2), np.intp), np.zeros(n_pieces)
-    for step in range(n_pieces):
-        piece = int(best.argmax())
-        if best[piece] <= 0:
-            return ends[:step], conductances[:step]
-        kept = targets[piece]
-        ends[step, 0], ends[step, 1], conductances[step] = piece, kept, best[piece]
-        best[piece] = table[piece, kept] = table[kept, piece] = 0.0
-        volumes[kept] += volumes[piece]
-        sizes[kept] += sizes[piece]
-        for other in range(n_pieces):
-            if table[piece, other] > 0:  # a third piece's tie can only grow, so it needs no new search
-                table[other, kept] = table[kept, other] = table[kept, other] + table[piece, other]
-                table[other, piece] = 0.0
-                if targets[other] == piece or table[other, kept] > table[other, targets[other]]:
-                    targets[other] = kept
-                best[other] = table[other, targets[other]] * gains[other]
-        targets[kept], gains[kept] = table[kept].argmax(), sizes[kept] ** 0.25 / volumes[kept]
-        best[kept] = table[kept, targets[kept]] * gains[kept]
+def _tidy(piece: int, chains: tuple[Any, ...], parents: IntArray, places: IntArray) -> int:
+    "Drop the inner and repeated links of `piece`, and return its heaviest, or -1."
+    firsts, lasts, following, others, weights = chains
+    link, previous, heaviest = firsts[piece], -1, -1
+    firsts[piece] = -1
+    while link >= 0:
+        other = others[link]
+        while parents[other] != other:
+            parents[other] = parents[parents[other]]
+            other = parents[other]
+        if other != piece and places[other] >= 0:
+            weights[places[other]] += weights[link]
+        elif other != piece:
+            others[link], places[other] = other, link
+            if previous < 0:
+                firsts[piece] = link
+            else:
+                following[previous] = link
+            previous = link
+        link = following[link]
+    lasts[piece] = previous
+    if previous >= 0:
+        following[previous] = -1
+    link = firsts[piece]
+    while link >= 0:
+        places[others[link]] = -1
+        heaviest = link if heaviest < 0 or weights[link] > weights[heaviest] else heaviest
+        link = following[link]
+    return heaviest
+
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #c9766c2a
+@kernel
+def _merge(chains: tuple[Any, ...], volumes: FloatArray, sizes: FloatArray) -> tuple[IntArray, FloatArray]:
+    firsts, lasts, following, others, weights = chains
+    count = len(sizes)
+    parents, places, targets = np.arange(count), np.full(count, -1), np.zeros(count, np.intp)
+    ties, best = np.zeros(count), np.zeros(count)  # to each piece's target: the weight, and the conductance
+    ends, conductances = np.zeros((count, 2), np.intp), np.zeros(count)
+    for step in range(-count, count):  # the negative steps only look at each basin
+        kept = step + count
+        if step >= 0:
+            piece = int(best.argmax())
+            if best[piece] <= 0:
+                return ends[:step], conductances[:step]
+            kept = targets[piece]
+            while parents[kept] != kept:
+                kept = parents[kept]
+            ends[step, 0], ends[step, 1], conductances[step] = piece, kept, best[piece]
+            parents[piece], best[piece], following[lasts[kept]] = kept, 0.0, firsts[piece]
+            volumes[kept] += volumes[piece]
+            sizes[kept] += sizes[piece]
+        heaviest = _tidy(kept, chains, parents, places)
+        targets[kept], ties[kept] = (others[heaviest], weights[heaviest]) if heaviest >= 0 else (kept, 0.0)
+        best[kept], link = ties[kept] * sizes[kept] ** 0.25 / volumes[kept], firsts[kept]
+        while link >= 0 and step >= 0:  # a third piece's tie can only grow, so it needs no new search
+            other = others[link]
+            if weights[link] > ties[other]:
+                best[other] *= weights[link] / ties[other]
+                targets[other], ties[other] = kept, weights[link]
+            link = following[link]
     return ends, conductances
 
-# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #21e9fb96
+# %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #e6a72069
 def basin_tree(k: int, cloud: Cloud) -> Links:
     "The merges of the basins at the scale of `k` neighbours, each with the least conductance so far."
     radii = np.ones(len(cloud)) if cloud.distances is None else np.maximum(cloud.distances[:, k], 1e-9)
-    table = _link_table(cloud.neighbours, radii**-2, cloud.basins, k)
-    ends, conductances = _merge(table, table.sum(axis=1), np.bincount(cloud.basins) / k)
+    sizes, order = np.bincount(cloud.basins), np.argsort(cloud.basins.astype(np.int16), kind="stable")
+    links = sparse.csr_array(
+        _basin_links(cloud.neighbours, radii**-2, cloud.basins, order, k), (len(sizes),) * 2
+    )
+    links = links + links.T
+    starts, following = links.indptr.astype(np.intp), np.arange(1, links.nnz + 1)
+    following[starts[1:] - 1] = -1
+    chains = starts[:-1].copy(), starts[1:] - 1, following, links.indices.astype(np.intp), links.data
+    ends, conductances = _merge(chains, links.sum(axis=1), sizes / k)
     return Links(ends[:, 0], ends[:, 1], np.minimum.accumulate(conductances))
 
 # %% ../../../../nbs/cluster/dlcc/auto/basins.ipynb #0306c505

@@ -16,16 +16,14 @@ from ....core.validation import FloatArray
 from ....stats.kmeans import k_means_start
 from ....stats.latent_classes import Cells, LatentClasses, fit_classes
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #539d184c
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #2dba0952
 _ROWS, _TEMPERATURE, _TOLD_TEMPERATURE = 3_000, 20.0, 0.055
 _ENOUGH_CATEGORIES = 0.12  # of the columns
 _ORDERS = ((1, 2, 3, 4), (5, 6), (7, 8), (10, 12), (15, 19), (24, 30), (38, 48))
 
 
-def _fit_order(k: int, cells: Cells, points: FloatArray, n_starts: int) -> list[LatentClasses]:
-    starts = [
-        k_means_start(points[:, : 20 if seed % 2 else k], k, seed) for seed in range(n_starts if k > 1 else 1)
-    ]
+def _fit_order(k: int, cells: Cells, points: FloatArray) -> list[LatentClasses]:
+    starts = [k_means_start(points[:, : 20 if seed % 2 else k], k, seed) for seed in range(3 if k > 1 else 1)]
     kinds = [False, True][: 1 + (cells.numbers.shape[1] > 1)]
     return [
         max(
@@ -35,7 +33,7 @@ def _fit_order(k: int, cells: Cells, points: FloatArray, n_starts: int) -> list[
         for correlated in kinds
     ]
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #9a52e0ce
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #fff43683
 def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     "Latent class models, if the cloud has categories."
     if cloud.cells is None:
@@ -43,9 +41,7 @@ def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     cells, points = cloud.cells.take(slice(_ROWS)), cloud.points[:_ROWS]
     fits: list[list[LatentClasses]] = []
     for orders in [(count,)] if count else _ORDERS:
-        fits += map_tasks(
-            _fit_order, [k for k in orders if k <= len(points) / 2], cells, points, 10 if count else 3
-        )
+        fits += map_tasks(_fit_order, [k for k in orders if k <= len(points) / 2], cells, points)
         if all(
             orders[-1] > 1.3 * len(max(kind, key=lambda fit: fit.bic).offsets)
             for kind in zip(*fits, strict=True)

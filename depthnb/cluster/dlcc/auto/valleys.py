@@ -44,7 +44,7 @@ def _dip(first: FloatArray, second: FloatArray, spreads: FloatArray, blur: float
     rim = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     return float(1 - ((density + 3) / (rim + 3))[14:47].min())  # three rows' worth of doubt
 
-# %% ../../../../nbs/cluster/dlcc/auto/valleys.ipynb #5ded9ff9
+# %% ../../../../nbs/cluster/dlcc/auto/valleys.ipynb #afc81f27
 def separation(cloud: Cloud, labels: IntArray) -> tuple[float, float, float]:
     "The mean over the clusters of their least dip and least distance in deviations, and the least dip of all."
     points, blur = cloud.points[:_ROWS, :_AXES], cloud.blur[:_AXES, :_AXES]
@@ -59,7 +59,7 @@ def separation(cloud: Cloud, labels: IntArray) -> tuple[float, float, float]:
         (scatter + n_axes * pooled) / (len(g) + n_axes) + blur
         for scatter, g in zip(scatters, groups, strict=True)
     ]
-    links = link_counts(labels, cloud.neighbours, cloud.neighbours.shape[1])
+    links = link_counts(labels, cloud.neighbours[:_ROWS], cloud.neighbours.shape[1])
     np.fill_diagonal(links, -1)
     closest = np.argsort(-links, axis=1, kind="stable")[:, :2]
     least = np.full((len(groups), 2), [1.0, 6.0])
