@@ -17,6 +17,7 @@ from sklearn.metrics import roc_auc_score
 import depthnb as dn
 from depthnb.cluster.outlyingness import fit_outlyingness
 from depthnb.neighbours.cells import build_cells, near_rows
+from depthnb.stats.scaling import column_scaling
 
 ROUTES = [
     {},
@@ -142,3 +143,12 @@ def test_a_large_table_is_labelled_alike_in_any_block():
     slow = predictor.labels[cdist(predictor.view.place(new), predictor.points).argmin(axis=1)]
     assert np.mean(model.predict(new) == slow) > 0.98
     assert np.array_equal(model.predict_proba(new).argmax(axis=1), model.predict(new))
+
+
+@pytest.mark.parametrize("dtype", [float, np.float32])
+def test_scaling_matches_numpy(dtype):
+    X = np.asfortranarray(np.c_[blobs()[0], np.ones(120)], dtype)
+    scaling = column_scaling(X.astype(float))
+    X[:3, 0] = np.nan, np.inf, -np.inf
+    slow = ((X[:, :3] - scaling.centre[:3]) / scaling.scale[:3]).clip(-1e100, 1e100)
+    np.testing.assert_array_equal(scaling.apply(X), np.rint(slow * 2.0**26) / 2.0**26)

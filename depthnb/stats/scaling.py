@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['Scaling', 'column_scaling', 'common_scaling']
 
-# %% ../../nbs/stats/scaling.ipynb #46aa63da
+# %% ../../nbs/stats/scaling.ipynb #2f1fdfc1
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.compile import kernel
 from ..core.validation import FloatArray
 
 # %% ../../nbs/stats/scaling.ipynb #4cee131b
@@ -31,7 +32,17 @@ def _centre_and_spread(column: FloatArray) -> tuple[float, float]:
     largest = max(-values[0], values[-1])
     return centre, largest * np.std(values / largest)  # dividing first avoids overflow
 
-# %% ../../nbs/stats/scaling.ipynb #33c9de96
+# %% ../../nbs/stats/scaling.ipynb #67512a6d
+@kernel
+def _standardise(values: FloatArray, centre: FloatArray, scale: FloatArray) -> None:
+    "In place and in one pass, as every labelled row comes through here."
+    for row in range(len(values)):
+        for column in range(len(centre)):
+            value = (values[row, column] - centre[column]) / scale[column]
+            value = np.copysign(1e100, value) if abs(value) > 1e100 else value  # squares stay finite
+            values[row, column] = np.rint(value * 2.0**26) / 2.0**26
+
+# %% ../../nbs/stats/scaling.ipynb #c3038785
 @dataclass(frozen=True)
 class Scaling:
     "A shift and a scale for each column. A constant column has scale 0 and is dropped."
@@ -42,11 +53,13 @@ class Scaling:
     def apply(self, X: FloatArray) -> FloatArray:
         "The scaled columns of `X`; one column of zeros if all are constant."
         varying = self.scale > 0
+        if X.shape[1] != len(varying):
+            raise ValueError(f"The scaling has {len(varying)} columns, but the table has {X.shape[1]}.")
         if not varying.any():
             return np.zeros((len(X), 1))
-        scaled = (X.compress(varying, axis=1) - self.centre[varying]) / self.scale[varying]
-        np.clip(scaled, -1e100, 1e100, out=scaled)  # squares stay finite
-        return np.rint(scaled * 2.0**26) / 2.0**26
+        scaled = np.array(X if varying.all() else X.compress(varying, axis=1), float, order="C")
+        _standardise(scaled, self.centre[varying].astype(float), self.scale[varying].astype(float))
+        return scaled
 
 
 def column_scaling(X: FloatArray) -> Scaling:
