@@ -2071,6 +2071,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                 'depthnb/stats/scaling.py'),
                                        'depthnb.stats.scaling._centre_and_spread': ( 'stats/scaling.html#_centre_and_spread',
                                                                                      'depthnb/stats/scaling.py'),
+                                       'depthnb.stats.scaling._standardise': ( 'stats/scaling.html#_standardise',
+                                                                               'depthnb/stats/scaling.py'),
                                        'depthnb.stats.scaling.column_scaling': ( 'stats/scaling.html#column_scaling',
                                                                                  'depthnb/stats/scaling.py'),
                                        'depthnb.stats.scaling.common_scaling': ( 'stats/scaling.html#common_scaling',
