@@ -27,11 +27,12 @@ website:
         contents:
           - tutorials/start.ipynb
           - tutorials/segments.ipynb
+          - tutorials/embeddings.ipynb
+          - tutorials/text.ipynb
           - tutorials/hdbscan.ipynb
           - tutorials/files.ipynb
           - tutorials/which_method.ipynb
           - tutorials/which_depth.ipynb
-          - tutorials/text.ipynb
           - tutorials/cluster.ipynb
       - section: Clusterers
         contents:
@@ -49,14 +50,16 @@ website:
                   - cluster/dlcc/auto/candidates.ipynb
                   - cluster/dlcc/auto/basins.ipynb
                   - cluster/dlcc/auto/chains.ipynb
-                  - cluster/dlcc/auto/mixtures.ipynb
                   - cluster/dlcc/auto/communities.ipynb
+                  - cluster/dlcc/auto/mixtures.ipynb
+                  - cluster/dlcc/auto/classes.ipynb
+                  - cluster/dlcc/auto/valleys.ipynb
                   - cluster/dlcc/auto/choice.ipynb
-                  - cluster/dlcc/auto/tree.ipynb
                   - cluster/dlcc/auto/requests.ipynb
-                  - cluster/dlcc/auto/stability.ipynb
-                  - cluster/dlcc/auto/importances.ipynb
+                  - cluster/dlcc/auto/tree.ipynb
                   - cluster/dlcc/auto/account.ipynb
+                  - cluster/dlcc/auto/importances.ipynb
+                  - cluster/dlcc/auto/stability.ipynb
               - section: The paper's strategies
                 contents:
                   - cluster/dlcc/paper/filtering.ipynb
@@ -218,6 +221,7 @@ website:
               - stats/ward.ipynb
               - stats/mixtures.ipynb
               - stats/student.ipynb
+              - stats/latent_classes.ipynb
           - section: Data sets
             contents:
               - datasets/generated.ipynb
