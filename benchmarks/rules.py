@@ -36,7 +36,7 @@ VIEW_RULES: dict[str, tuple[Any, str, Any]] = {
     "Blur discrete columns": (coding, "BLUR", 0.0),
     "Treat a spike like a flag": (coding, "SPIKE_SHARE", 2.0),
     "Leave out idle columns": (view, "_telling", keep_all),
-    "Keep a column that has its own valley": (view, "has_valley", lambda _: False),
+    "Keep a column that has its own valley": (view, "has_valley", lambda *_: False),
     "Place gaps by donors, not means": (view, "fill_from_donors", with_means),
     "Keep signal axes, not the most there is room for": (view, "SPARE_AXES", 2 * view.MOST_AXES),
     "Put rows with many signal axes on a sphere": (view, "on_sphere", lambda points, _: points),

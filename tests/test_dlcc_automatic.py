@@ -1,5 +1,7 @@
 """What `DLCC()` promises with no settings."""
 
+from html import escape
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +13,7 @@ from sklearn.datasets import make_moons
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.cluster.dlcc.auto import basins
+from depthnb.cluster.dlcc.auto import cloud
 from depthnb.datasets.generated import overlapping_groups
 from depthnb.datasets.published import load_published
 
@@ -99,8 +101,8 @@ def test_counts_far_from_the_natural_one(k):
 def test_the_model_explains_itself():
     table, _ = overlapping_groups(600, 4, 3, separation=4)
     fitted = dn.DLCC().fit(pd.DataFrame(table, columns=list("abcd")))
-    assert "3 clusters" in fitted.explanation_ and "ellipsoids" in fitted.explanation_
-    assert fitted.explanation_ in fitted._repr_mimebundle_()["text/html"]
+    assert "3 clusters" in fitted.explanation_ and "Student-t mixture" in fitted.explanation_
+    assert escape(fitted.explanation_) in fitted._repr_mimebundle_()["text/html"]
     assert fitted.cluster_stability_.min() > 0.8 > dn.DLCC(n_clusters=3).fit(X[:40]).cluster_stability_.min()
     assert fitted.alternatives_
     for other in fitted.alternatives_:
@@ -113,7 +115,7 @@ def test_the_model_explains_itself():
 
 
 def test_too_many_basins_are_coarsened(monkeypatch):
-    monkeypatch.setattr(basins, "_MAX_BASINS", 20)
+    monkeypatch.setattr(cloud, "_MAX_BASINS", 20)
     moons, truth = make_moons(1000, noise=0.05, random_state=0)
     fitted = dn.DLCC().fit(moons)
     assert fitted.hierarchy_.n_leaves <= 20 and same_partition(fitted.labels_, truth)

@@ -10,13 +10,11 @@ from saved_models import ESTIMATORS, fitted
 
 import depthnb as dn
 
-NOT_YET_DOCUMENTED = {"DLCC", "CDIBM"}
-
 PUBLIC = {
     name: getattr(module, name)
     for module in (dn, dn.metrics, dn.plots)
     for name in module.__all__
-    if not inspect.ismodule(getattr(module, name)) and name not in NOT_YET_DOCUMENTED
+    if not inspect.ismodule(getattr(module, name))
 }
 
 

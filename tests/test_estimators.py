@@ -212,6 +212,8 @@ def test_setting_above_the_row_count(estimator, setting):
 
 @pytest.mark.parametrize(("value", "fault"), [(np.nan, "NaN"), (np.inf, "infinity"), ("n/a", "text")])
 def test_bad_values_are_located(fitted, value, fault):
+    if isinstance(fitted, dn.DLCC) and fault == "NaN":  # by default it takes gaps
+        fitted = dn.DLCC(similarity="standardized").fit(X)
     frame = pd.DataFrame(X, columns=["a", "b", "c"])
     frame["b"] = [value if row in (4, 9) else entry for row, entry in enumerate(X[:, 1])]
     with pytest.raises(ValueError, match=f"{fault} in column 'b', in rows 4, 9"):

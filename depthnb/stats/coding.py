@@ -138,7 +138,7 @@ def _fit_places(values: FloatArray, latitude: int, longitude: int) -> Places | N
     axes = (axes * np.sign(axes.sum(axis=0)))[:, ::-1][:, : 3 - is_regional]
     return Places(latitude, longitude, centre, axes / np.sqrt(variances.sum() / 2))
 
-# %% ../../nbs/stats/coding.ipynb #d11f7950
+# %% ../../nbs/stats/coding.ipynb #3a16b1fa
 @dataclass(frozen=True)
 class Coding:
     "The map from encoded rows to coded ones: numbers first, then places, then categories. A gap stays NaN."
@@ -148,7 +148,8 @@ class Coding:
     levels: tuple[Levels, ...]
 
     def apply(self, values: FloatArray) -> FloatArray:
-        parts = [part.apply(values) for part in (self.numbers, *self.places, *self.levels)]
+        coders: list[Numbers | Places | Levels] = [self.numbers, *self.places, *self.levels]
+        parts = [coder.apply(values) for coder in coders]
         return parts[0] if len(parts) == 1 else np.hstack(parts)
 
     @property

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['fill_from_donors', 'donor_weights']
 
-# %% ../../nbs/stats/donors.ipynb #07d8ebdf
+# %% ../../nbs/stats/donors.ipynb #6d35aaf2
 import numpy as np
+import pandas as pd
 
 from ..core.compile import kernel
 from ..core.validation import FloatArray, IntArray
 
-# %% ../../nbs/stats/donors.ipynb #49855db6
+# %% ../../nbs/stats/donors.ipynb #a438cdd4
 _POOL, _MADS = 15, 3
 
 
@@ -57,7 +58,7 @@ def _fill(values: FloatArray, distances: FloatArray, donors: FloatArray, starts:
             if np.isnan(values[row, first]):
                 chosen = _choose_donor(order, donors, first, last)
                 if chosen < 0:  # a column that few rows have
-                    chosen = np.where(np.isnan(donors[:, first]), np.inf, distances[row]).argmin()
+                    chosen = int(np.where(np.isnan(donors[:, first]), np.inf, distances[row]).argmin())
                 for column in range(first, last):
                     value = donors[chosen, column]
                     values[row, column] = 0.0 if np.isnan(value) else value
@@ -85,7 +86,7 @@ def fill_from_donors(
         _fill(values, np.rint(distances * 2.0**20), np.ascontiguousarray(donors), starts)
         coded[block] = values
 
-# %% ../../nbs/stats/donors.ipynb #aa68c5bd
+# %% ../../nbs/stats/donors.ipynb #2e26c990
 def donor_weights(donors: FloatArray, owners: IntArray) -> FloatArray:
     "The weight of each coded column: the inverse square of its typical error, with a mean of 1."
     columns, half = np.unique(owners, return_inverse=True)[1], len(donors) // 2
@@ -95,7 +96,7 @@ def donor_weights(donors: FloatArray, owners: IntArray) -> FloatArray:
     truth = donors[np.arange(100 * count) // count % half]
     is_hidden = np.arange(len(truth))[:, None] % count == columns
     fill_from_donors(guessed := np.where(is_hidden, np.nan, truth), donors[half:], owners)
-    errors = np.ma.masked_invalid(np.where(is_hidden, np.abs(guessed - truth), np.nan))
+    errors = pd.DataFrame(np.where(is_hidden, np.abs(guessed - truth), np.nan))
     # An indicator's median error is 0; the floor keeps it from outweighing everything.
-    weights = np.ma.median(errors, axis=0).filled(1.0).clip(0.25, 1.0) ** -2
+    weights = errors.median().fillna(1.0).to_numpy().clip(0.25, 1.0) ** -2
     return (weights / weights.mean()).round(3)

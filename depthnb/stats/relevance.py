@@ -49,7 +49,7 @@ def is_dependent(values: FloatArray, is_category: BoolArray) -> BoolArray:
     on_many = chdtrc(np.maximum(freedom.sum(axis=1), 1), statistics.sum(axis=1))
     return np.minimum(on_one, on_many) < FALSE_ALARMS / n_columns
 
-# %% ../../nbs/stats/relevance.ipynb #193d6e30
+# %% ../../nbs/stats/relevance.ipynb #af9cf489
 _BINS = 96
 
 
@@ -57,19 +57,21 @@ _BINS = 96
 def _deepest_valley(cumulative: FloatArray) -> float:
     deepest = 0.0
     for width in (3, 6, 12, 24):
-        roots = np.sqrt(2 * (cumulative[width:] - cumulative[:-width]))
+        roots = np.sqrt(2 * (cumulative[width:] - cumulative[:-width] + 3 / 8))  # Anscombe's transform
         for place in range(len(roots)):
             deepest = max(deepest, min(roots[: place + 1].max(), roots[place:].max()) - roots[place])
     return deepest
 
-# %% ../../nbs/stats/relevance.ipynb #4ecb767e
-VALLEY_ERRORS = 4.2  # a uniform column, the hardest case, seldom reaches it
+# %% ../../nbs/stats/relevance.ipynb #b0dc69b5
+VALLEY_ERRORS = 4.4  # a uniform column, the hardest case, reaches it once in some hundreds of times
 
 
-def has_valley(values: FloatArray) -> bool:
-    "Whether the sorted `values`, which have no ties to speak of, have more than one mode."
+def has_valley(values: FloatArray, n_tested: int = 1) -> bool:
+    "Whether the sorted `values`, which have no ties to speak of, have more than one mode, as one of `n_tested`."
     if len(values) < 6:
         return False
     trimmed = len(values) // 500
     edges = np.linspace(values[trimmed], values[-1 - trimmed], _BINS + 1)
-    return _deepest_valley(np.searchsorted(values, edges).astype(float)) > VALLEY_ERRORS
+    return _deepest_valley(np.searchsorted(values, edges).astype(float)) > np.sqrt(
+        VALLEY_ERRORS**2 + 2 * np.log(n_tested)
+    )

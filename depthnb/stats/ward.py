@@ -47,8 +47,8 @@ def _chain(columns: FloatArray, sizes: FloatArray) -> tuple[IntArray, FloatArray
         sizes[b] += sizes[a]
     return ends, costs
 
-# %% ../../nbs/stats/ward.ipynb #02942002
-def ward_merges(means: FloatArray, sizes: FloatArray) -> Links:
+# %% ../../nbs/stats/ward.ipynb #25fde30c
+def ward_merges(means: FloatArray, sizes: FloatArray | IntArray) -> Links:
     "The merges of the pieces, cheapest first. A strength is the cost, negated."
     ends, costs = _chain(np.array(means.T, float, order="C"), sizes.astype(float))
     return Links(ends[:, 0], ends[:, 1], -costs).select(np.argsort(costs, kind="stable"))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Extents', 'extents_of', 'row_keys', 'draw_sample', 'draw_rows']
 
-# %% ../../nbs/tables/sampling.ipynb #bbca5594
+# %% ../../nbs/tables/sampling.ipynb #c98a32ae
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..core.compile import inlined_kernel, kernel
 from ..core.validation import FloatArray, IntArray
+from .column_types import without_blanks
 from .partitions import Partitions, Rows
 
 # %% ../../nbs/tables/sampling.ipynb #926b3593
@@ -41,7 +42,7 @@ def _numbers(frame: pd.DataFrame, numeric: IntArray) -> FloatArray:
         return part.to_numpy(np.float32 if (part.dtypes == np.float32).all() else float)
     return part.to_numpy(float, na_value=np.nan)
 
-# %% ../../nbs/tables/sampling.ipynb #7d0cc14d
+# %% ../../nbs/tables/sampling.ipynb #15fab50f
 def _with_weight(rows: Rows) -> Rows:
     frame, weights = rows
     return rows if weights is None or weights.all() else Rows(frame[weights > 0], weights[weights > 0])
@@ -53,7 +54,7 @@ def _measure(rows: Rows) -> Extents:
     numeric, counts = np.flatnonzero(np.isin(kinds, [*"iuf"])), {}
     # Booleans are levels, because a gap turns them to objects in its own partition only.
     for place in np.flatnonzero(np.isin(kinds, [*"Ob"])):
-        codes, levels = pd.factorize(frame.iloc[:, place])
+        codes, levels = pd.factorize(without_blanks(frame.iloc[:, place]))
         if len(levels) <= _MOST_LEVELS:
             counts[int(place)] = pd.Series(
                 np.bincount(codes + 1, weights, 1)[1:], pd.Index(np.asarray(levels), dtype=object)

@@ -16,7 +16,7 @@ from .stages import Settings
 from ...core.validation import check_choice, check_integer, check_real, check_seed
 from ...similarity.choice import SIMILARITIES
 
-# %% ../../../nbs/cluster/dlcc/parameters.ipynb #823473cb
+# %% ../../../nbs/cluster/dlcc/parameters.ipynb #f6b5ec36
 def _count_up_to(name: str, value: Any, minimum: int, n_rows: float) -> int | None:
     if value is not None and check_integer(name, value, minimum) > n_rows:
         raise ValueError(f"{name}={value} is more than the number of rows, n_samples={n_rows:.0f}.")
@@ -28,7 +28,7 @@ def _check_local_depth(name: Any) -> str:
         return str(name)
     from depthnb.depths.kinds import KINDS
 
-    suitable = [kind for kind in KINDS if not KINDS[kind].is_directional]
+    suitable = [kind for kind in KINDS if not (KINDS[kind].is_directional or KINDS[kind].is_for_curves)]
     return check_choice("local_depth", name, ("auto", "mcd", *suitable))
 
 # %% ../../../nbs/cluster/dlcc/parameters.ipynb #13011c7c

@@ -91,7 +91,7 @@ def _leaf_centres(leaves: IntArray, frequency: IntArray) -> IntArray:
     order = np.lexsort((-frequency, leaves))
     return order[np.unique(leaves[order], return_index=True)[1]]
 
-# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #0d6458e0
+# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #bc918c90
 def _by_distance_alone(
     view: View | CosineView | None, points: FloatArray, sample: Sample, count: int
 ) -> Partition:
@@ -100,14 +100,14 @@ def _by_distance_alone(
         raise ValueError(
             f"n_clusters={count} cannot be met: at most {len(sites.counts)} rows can be told apart."
         )
-    weights, count = np.bincount(sites.inverse, sample.counts), min(count, len(sites.counts))
+    weights, count = np.bincount(sites.inverse, sample.counts).astype(float), min(count, len(sites.counts))
     pieces = compact_segments(sites.values, weights, min(len(weights), max(4 * count, 100)), 0)
     tree = cluster_tree(sites.values, weights, np.zeros(len(weights), np.intp), pieces)
     reason = "With so few distinct rows to a cluster, they are joined by distance alone."
     centres = _leaf_centres(tree.leaves, sites.counts)
     return Partition(view, sites.values, sites.inverse, tree, count, centres, min(2, len(points)), reason, ())
 
-# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #c0873e2c
+# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #f66d7d4a
 def partition_sample(sample: Sample, settings: Settings) -> Partition:
     "The whole automatic strategy, on a sample."
     view, points = _viewed(sample, settings)
@@ -123,7 +123,7 @@ def partition_sample(sample: Sample, settings: Settings) -> Partition:
         labels = assign(cloud.basins, number_by_size(chosen.candidate.labels)).labels
 
     sites = distinct_rows(cloud.points)
-    weights = np.bincount(sites.inverse, sample.counts[rows])
+    weights = np.bincount(sites.inverse, sample.counts[rows]).astype(float)
     labels = number_by_size(_commonest(labels, sites.inverse), weights)
     if labels.max() + 1 < fewest:
         return _by_distance_alone(view, points, sample, fewest)

@@ -78,14 +78,15 @@ def compare_partitions(labels: IntArray) -> tuple[FloatArray, FloatArray]:
         own[:, None] + 1e-12
     )
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #95e4525e
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #641ec313
 _BAR, _ONE_COMPONENT, _NO_SIGNAL = 0.46, 0.9, 1.0
 
 
 def _score_of_one(cloud: Cloud, candidates: list[Candidate]) -> float:
-    single = sum(c.weight for c in candidates if c.source == "mixtures" and c.labels.max() == 0)
+    is_single = any(c.weight and c.source == "mixtures" and c.labels.max() == 0 for c in candidates)
     bar = _BAR * (1 - 0.8 * cloud.wideness) if cloud.has_signal and cloud.distances is not None else _BAR
-    return max(bar, _ONE_COMPONENT if single > 0.5 else -np.inf) + _NO_SIGNAL * (not cloud.has_signal)
+    doubt = _NO_SIGNAL * (not cloud.has_signal) * (2 if cloud.points.shape[1] == 1 else 1)
+    return max(bar, _ONE_COMPONENT if is_single else -np.inf) + doubt
 
 # %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #5c192712
 @dataclass(frozen=True)
@@ -131,11 +132,12 @@ def _scored(
         ranked.append(Ranked(giver, labels[place], score, tuple(backers)))
     return ranked
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #fd645971
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #75976658
 def rank(cloud: Cloud, candidates: list[Candidate], count: int | None = None) -> list[Ranked]:
     "The distinct partitions among `candidates` that have `count` clusters, or any number, best first."
     distinct: dict[bytes, int] = {}
-    kept, which, labels = [], [], []
+    labels: list[IntArray] = []
+    kept, which = [], []
     for candidate in candidates:
         filled = number_by_size(spread_labels(candidate.labels, cloud.neighbours))
         if filled.max() + 1 == count if count else 0 < filled.max() < min(len(cloud) / 3, 1000):

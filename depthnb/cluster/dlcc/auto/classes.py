@@ -16,9 +16,8 @@ from ....core.validation import FloatArray
 from ....stats.kmeans import k_means_start
 from ....stats.latent_classes import Cells, LatentClasses, fit_classes
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #2dba0952
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #70270e76
 _ROWS, _TEMPERATURE, _TOLD_TEMPERATURE = 3_000, 20.0, 0.055
-_ENOUGH_CATEGORIES = 0.12  # of the columns
 _ORDERS = ((1, 2, 3, 4), (5, 6), (7, 8), (10, 12), (15, 19), (24, 30), (38, 48))
 
 
@@ -33,7 +32,7 @@ def _fit_order(k: int, cells: Cells, points: FloatArray) -> list[LatentClasses]:
         for correlated in kinds
     ]
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #fff43683
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #fb18daf3
 def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     "Latent class models, if the cloud has categories."
     if cloud.cells is None:
@@ -47,10 +46,9 @@ def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
             for kind in zip(*fits, strict=True)
         ):
             break
-    models, n_categories = [fit for order in fits for fit in order], cells.owners.max() + 1
+    models = [fit for order in fits for fit in order]
     temperature = _TEMPERATURE + bool(count) * _TOLD_TEMPERATURE * len(points)
     weights = bic_weights(np.array([fit.bic for fit in models]), temperature)
-    weights *= min(1, n_categories / (n_categories + cells.numbers.shape[1]) / _ENOUGH_CATEGORIES) ** 4
     return [
         Candidate(
             fit.scores(cloud.cells).argmax(axis=1),

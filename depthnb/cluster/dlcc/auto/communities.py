@@ -129,13 +129,14 @@ def _merged_to(graph: _Graph, labels: IntArray, count: int) -> IntArray:
         merged[merged == b] = a
     return merged[labels]
 
-# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #43742bad
+# %% ../../../../nbs/cluster/dlcc/auto/communities.ipynb #36935d49
 RESOLUTIONS = 2.0 ** np.linspace(5, -13 / 3, 15)
 
 
 def communities_at(k: int, neighbours: IntArray, count: int | None = None) -> list[Candidate]:
     "The communities of the graph of `k` neighbours, with weights that sum to 1."
-    graph, labels, found = _overlap_graph(neighbours, k), np.arange(len(neighbours)), []
+    graph, found = _overlap_graph(neighbours, k), []
+    labels: IntArray = np.arange(len(neighbours))
     for resolution in RESOLUTIONS:
         labels = _louvain(graph, labels, resolution)
         description = (

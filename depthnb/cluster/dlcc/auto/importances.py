@@ -16,7 +16,7 @@ from .view import View
 from ....core.validation import BoolArray, FloatArray, IntArray, first_few
 from ....tables.schema import Schema
 
-# %% ../../../../nbs/cluster/dlcc/auto/importances.ipynb #82aab50a
+# %% ../../../../nbs/cluster/dlcc/auto/importances.ipynb #257f858c
 _ROWS = 3_000
 
 
@@ -28,10 +28,10 @@ def _information(column: FloatArray, is_category: bool, labels: IntArray) -> flo
     if not is_category:
         n_bins = int(np.clip(np.sqrt(len(column)) / 2, 2, 16))
         edges = np.sort(column)[np.arange(1, n_bins) * len(column) // n_bins]
-        column = np.searchsorted(edges, column) + np.searchsorted(
-            edges, column, "right"
-        )  # a tie is its own bin
-    bins = column.astype(np.intp)
+        # A value that many rows share gets a bin of its own.
+        bins = np.searchsorted(edges, column) + np.searchsorted(edges, column, "right")
+    else:
+        bins = column.astype(np.intp)
     table = np.bincount(bins * count + labels, minlength=(bins.max() + 1) * count).reshape(-1, count)
     cells, rows, columns = (
         xlogy(n, n / len(bins)).sum() for n in (table, table.sum(axis=1), table.sum(axis=0))

@@ -122,7 +122,7 @@ _TEMPERATURE, _TOLD_TEMPERATURE = 20.0, 0.055  # in BIC; the second is per row
 def _clarity(dip: float, distance: float, order: int) -> float:
     return float(expit(6.5 * dip + 2 * max(distance - 4.5, 0) - 0.85 * np.log(order) - 2.3))
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #091235b9
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #0e3f1e11
 _SHAPES = {"shared": "one shape and size", "scaled": "one shape", "free": "a shape each"}
 
 
@@ -144,7 +144,7 @@ def mixture_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate
         ):
             continue
         labels = number_by_size(most_probable(fit, starts.points, starts.blur))
-        weight, inheritance = share * (order == 1), 0.0
+        weight, inheritance = float(order == 1 and own == bics.max()), 0.0
         if share >= 0.01 and labels.max() > 0:
             dip, distance, least_dip = separation(cloud, labels)
             weight = share * _clarity(dip, distance, labels.max() + 1) ** 2

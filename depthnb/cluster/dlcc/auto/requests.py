@@ -20,10 +20,11 @@ from ....stats.axes import principal_axes
 from ....stats.kmeans import k_means_from
 from ....stats.ward import piece_means
 
-# %% ../../../../nbs/cluster/dlcc/auto/requests.ipynb #4e01d4b9
+# %% ../../../../nbs/cluster/dlcc/auto/requests.ipynb #bc158829
 def compact_segments(points: FloatArray, weights: FloatArray, count: int, least_size: float) -> IntArray:
     "`count` compact segments, of at least `least_size` and a third of an equal share if the rows allow."
-    labels, pending = np.zeros(len(points), np.intp), [(np.arange(len(points)), 0, count)]
+    labels: IntArray = np.zeros(len(points), np.intp)
+    pending = [(np.arange(len(points)), 0, count)]
     while pending:
         rows, first, parts = pending.pop()
         labels[rows] = first
@@ -64,7 +65,7 @@ def _variance_ratio(ranked: Ranked, points: FloatArray) -> float:
     within = np.sum((points - piece_means(points, ranked.labels)[ranked.labels]) ** 2)
     return (points.var(axis=0).sum() * len(points) / (within + 1e-12) - 1) / max(ranked.count - 1, 1)
 
-# %% ../../../../nbs/cluster/dlcc/auto/requests.ipynb #804e23b6
+# %% ../../../../nbs/cluster/dlcc/auto/requests.ipynb #5ad9493b
 _MOST_COUNTS = 8  # of a range that are tried
 
 
@@ -75,7 +76,8 @@ def meet_request(cloud: Cloud, weights: FloatArray, settings: Settings) -> tuple
     free = rank_candidates(cloud)
     if least_size:
         free = sorted((_without_small(r, cloud, weights, least_size) for r in free), key=lambda r: -r.score)
-    if fewest <= free[0].count <= most:
+    is_reconsidered = settings.n_clusters == most > 1 and cloud.wideness > 0.5
+    if fewest <= free[0].count <= most and not is_reconsidered:
         return free[0], free
     most = min(most, int(weights.sum() / least_size)) if least_size else most
     counts = np.arange(fewest, max(most, fewest) + 1)

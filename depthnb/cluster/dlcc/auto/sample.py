@@ -75,7 +75,7 @@ def typed_sample(frame: pd.DataFrame, rows: IntArray, column_types: Any, n_rows:
     kept, counts = thinned(values)
     return Sample(values[kept], counts * (total / len(rows)), "table", schema)
 
-# %% ../../../../nbs/cluster/dlcc/auto/sample.ipynb #da76de5f
+# %% ../../../../nbs/cluster/dlcc/auto/sample.ipynb #347ee249
 def geometry_sample(geometry: Geometry, n_neighbors: int, seed: int) -> Sample:
     "The sample of a table whose similarity is set."
     counts = geometry.rows.counts
@@ -83,7 +83,7 @@ def geometry_sample(geometry: Geometry, n_neighbors: int, seed: int) -> Sample:
         table = neighbour_table(geometry.similarity, min(n_neighbors + 1, len(counts))).table
         order = shuffled_order(geometry.points)
         neighbours = np.argsort(order).astype(np.int32)[table[order]]
-        return Sample(geometry.points[order], 1.0 * counts[order], "points", neighbours=neighbours)
+        return Sample(geometry.points[order], counts[order].astype(float), "points", neighbours=neighbours)
     rows = np.searchsorted(counts.cumsum(), sample_rows(counts.sum(), SAMPLE_ROWS, seed), side="right")
     kept, shares = thinned(geometry.points[rows])
     return Sample(geometry.points[rows[kept]], shares * (counts.sum() / len(rows)), "points")

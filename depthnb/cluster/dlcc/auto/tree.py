@@ -14,7 +14,7 @@ from ....core.rows import members_of
 from ....core.validation import FloatArray, IntArray
 from ....stats.ward import piece_means, ward_merges
 
-# %% ../../../../nbs/cluster/dlcc/auto/tree.ipynb #dd71dbff
+# %% ../../../../nbs/cluster/dlcc/auto/tree.ipynb #3edabd2b
 def cluster_tree(points: FloatArray, weights: FloatArray, labels: IntArray, pieces: IntArray) -> Hierarchy:
     "The hierarchy whose leaves are the parts of `pieces` in each cluster of `labels`."
     _, first, leaves = np.unique(labels * (pieces.max() + 1) + pieces, return_index=True, return_inverse=True)
@@ -24,7 +24,7 @@ def cluster_tree(points: FloatArray, weights: FloatArray, labels: IntArray, piec
         members_of(labels[first]),
     )
 
-    def merges(means: FloatArray, sizes: FloatArray, names: IntArray) -> FloatArray:
+    def merges(means: FloatArray, sizes: FloatArray | IntArray, names: IntArray) -> FloatArray:
         heads, tails, strengths = ward_merges(means, sizes)
         return np.c_[names[heads], names[tails], -strengths]
 

@@ -44,7 +44,7 @@ def _dip(first: FloatArray, second: FloatArray, spreads: FloatArray, blur: float
     rim = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     return float(1 - ((density + 3) / (rim + 3))[14:47].min())  # three rows' worth of doubt
 
-# %% ../../../../nbs/cluster/dlcc/auto/valleys.ipynb #afc81f27
+# %% ../../../../nbs/cluster/dlcc/auto/valleys.ipynb #84ab0cbe
 def separation(cloud: Cloud, labels: IntArray) -> tuple[float, float, float]:
     "The mean over the clusters of their least dip and least distance in deviations, and the least dip of all."
     points, blur = cloud.points[:_ROWS, :_AXES], cloud.blur[:_AXES, :_AXES]
@@ -68,7 +68,7 @@ def separation(cloud: Cloud, labels: IntArray) -> tuple[float, float, float]:
         line /= line @ (means[b] - means[a]) + 1e-300
         along, blurred = [(groups[side] - means[a]) @ line for side in (a, b)], line @ blur @ line
         spreads = np.sqrt([side.var() + line @ pooled @ line / len(side) + blurred + 1e-12 for side in along])
-        found = _dip(along[0], along[1], spreads, blurred), 1 / np.sqrt(np.mean(spreads**2))
+        found = _dip(along[0], along[1], spreads, float(blurred)), 1 / np.sqrt(np.mean(spreads**2))
         least[[a, b]] = np.minimum(least[[a, b]], found)
     dip, distance = least.mean(axis=0)
     return float(dip), float(distance), float(least[:, 0].min())

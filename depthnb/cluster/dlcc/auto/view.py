@@ -23,7 +23,7 @@ from ....stats.student import fit_student
 from ....tables.column_types import FEW_LEVELS
 from ....tables.schema import Schema
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #b98be8b8
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #fe370cfe
 _BLOCK_CELLS = 200_000  # so that a wide table is never held as float64
 
 
@@ -56,11 +56,11 @@ class View:
         return on_sphere(points - self.centre, self.radius)
 
     def cells(self, values: FloatArray) -> Cells | None:
-        "The kept columns of encoded rows as a latent class model reads them, if any is a category."
+        "The kept columns of encoded rows as a latent class model reads them, if that suits the table."
         owners = self.coding.owners[self.kept]
         categories = [part for part in self.coding.levels if part.column in owners]
         is_number = ~np.isin(owners, [part.column for part in categories])
-        if not categories or is_number.sum() > MOST_AXES:  # among so many numbers, the axes serve better
+        if not _has_categories(self.coding, self.kept) or is_number.sum() > MOST_AXES:
             return None
         numbers = self.filled(self.coding.apply(values))[:, is_number].clip(-2 * _CLIP, 2 * _CLIP)
         indicators = [values[:, [part.column]] == np.arange(max(2, len(part.steps))) for part in categories]
@@ -77,17 +77,23 @@ class View:
         return self.axes.T * self.coding.blur[self.kept] ** 2 @ self.axes
 
 
+def _has_categories(coding: Coding, kept: BoolArray) -> bool:
+    "Whether a tenth of the kept columns are categories. A few flags among many numbers change nothing."
+    columns = np.unique(coding.owners[kept])
+    return bool(10 * sum(part.column in columns for part in coding.levels) >= max(len(columns), 1))
+
+
 def on_sphere(points: FloatArray, radius: float) -> FloatArray:
     "`points` at a length of `radius`, unless that is 0, and rounded so that equal rows stay equal in any block."
     if radius:
         points = points * (radius / (np.linalg.norm(points, axis=1, keepdims=True) + 1e-300))
     return np.rint(points * 2.0**22) / 2.0**22
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #a906e8a6
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #10b7e27e
 _MOST_TESTED = 200  # wider tables are left to the signal axes
 
 
-def _has_own_valley(column: FloatArray, step: float, is_spiked: bool) -> bool:
+def _has_own_valley(column: FloatArray, step: float, is_spiked: bool, n_tested: int) -> bool:
     values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
     if step and len(values) <= FEW_LEVELS:
         return False
@@ -96,9 +102,9 @@ def _has_own_valley(column: FloatArray, step: float, is_spiked: bool) -> bool:
     within = (np.arange(counts.sum()) + 0.5 - (counts.cumsum() - counts).repeat(counts)) / counts.repeat(
         counts
     )
-    return has_valley(np.sort(values.repeat(counts) + step * within))
+    return has_valley(np.sort(values.repeat(counts) + step * within), n_tested)
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #baac146b
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #c97bca13
 def _telling(coded: FloatArray, values: FloatArray, coding: Coding) -> tuple[BoolArray, bool]:
     "Which coded columns to keep, and whether any earned it."
     numbers, owners = coding.numbers, coding.owners
@@ -116,7 +122,9 @@ def _telling(coded: FloatArray, values: FloatArray, coding: Coding) -> tuple[Boo
     kept = np.isin(owners, np.r_[owners[tested], categories][passed])
     kept[n_numbers:n_plain] = True  # places were named by the user
     for place in np.flatnonzero((usable & ~kept)[:n_numbers]):
-        kept[place] = _has_own_valley(coded[:, place], numbers.steps[place], numbers.jumps[place] > 0)
+        kept[place] = _has_own_valley(
+            coded[:, place], numbers.steps[place], numbers.jumps[place] > 0, n_numbers
+        )
     continuous = usable & (coding.blur < 0.15)
     if not kept.any():
         return (continuous if continuous.any() else usable), False
@@ -161,7 +169,7 @@ def _stretched(view: View, points: FloatArray) -> View:
             return view
     return replace(view, axes=view.axes * stretch)
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #946b14bf
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #89a15964
 def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> View:
     "The view of a sample that `schema` has encoded. With `keep_all`, no rows that differ are made equal."
     values = values[: max(4_000, 1_500_000 // values.shape[1])]
@@ -169,7 +177,7 @@ def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> View
     coded = coding.apply(values)
     kept, has_signal = _telling(coded, values, coding) if coded.size else (np.zeros(0, bool), False)
     kept |= keep_all
-    width, has_categories = int(kept.sum()), any(part.column in coding.owners[kept] for part in coding.levels)
+    width, has_categories = int(kept.sum()), _has_categories(coding, kept)
     is_narrow = keep_all or width <= NARROW // (1 + has_categories)
     limit = 1e100 if is_narrow else _CLIP
     # Ordered by the kept columns alone, so that an idle column is as if absent.
