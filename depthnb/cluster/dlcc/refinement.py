@@ -47,8 +47,8 @@ def find_islands(points: FloatArray, least: int = _ISLAND_ROWS) -> IntArray:
     islands = components(len(points), heads, found[heads, places])
     return number_by_size(np.where(np.bincount(islands)[islands] >= least, islands, -1))
 
-# %% ../../../nbs/cluster/dlcc/refinement.ipynb #fbc86e11
-_THIN_SHARE, _FEWEST_CLUMPED = 0.3, 0.1
+# %% ../../../nbs/cluster/dlcc/refinement.ipynb #a8989cc3
+_THIN_SHARE, _FEWEST_CLUMPED, _FEWEST_PROBES = 0.3, 0.1, 10
 
 
 def _blurred(points: FloatArray, blur: FloatArray) -> FloatArray:
@@ -59,7 +59,9 @@ def _blurred(points: FloatArray, blur: FloatArray) -> FloatArray:
 def _thin_regions(points: FloatArray, blur: FloatArray, regions: IntArray) -> BoolArray:
     clumped, count = is_clumped(_blurred(points, blur)), regions.max() + 1
     probed = regions[: len(clumped)]
-    is_thin = np.bincount(probed, clumped, count) >= _THIN_SHARE * np.bincount(probed, minlength=count)
+    probes = np.bincount(probed, minlength=count)
+    is_thin = np.bincount(probed, clumped, count) >= _THIN_SHARE * probes
+    is_thin |= (probes < _FEWEST_PROBES) & (clumped.mean() >= _THIN_SHARE)  # too few to clear a region
     return is_thin & (np.mean(clumped & is_thin[probed]) >= _FEWEST_CLUMPED)
 
 
