@@ -165,7 +165,7 @@ def infer_schema(frame: pd.DataFrame, column_types: Any = None, n_rows: int | No
         if name not in given and (inference := infer_type(column, n_rows)).doubt:
             taken = "left out" if inference.type == "ignored" else f"taken as a {inference.type}"
             warnings.warn(
-                f"Column {name!r} is {taken}: {inference.doubt}. column_types settles it.", stacklevel=4
+                f"Column {name!r} is {taken}: {inference.doubt}. column_types settles it.", stacklevel=7
             )
         columns.append(_typed(column, given.get(name) or inference.type))
     if all(column.type == "ignored" for column in columns):

@@ -15,7 +15,7 @@ from ....core.graph import components
 from ....core.validation import IntArray
 from ....stats.ward import piece_means, ward_merges
 
-# %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #e9a418d8
+# %% ../../../../nbs/cluster/dlcc/auto/account.ipynb #ffd662fd
 _SOURCES = {
     "basins": "basins of local centres",
     "communities": "shared-neighbour communities",
@@ -51,6 +51,8 @@ def reason_for(chosen: Ranked, ranking: list[Ranked], cloud: Cloud) -> str:
     elif chosen.count < natural:
         sentences.append(f"Left alone, it would find {natural}.")
     touching = "They are well apart" if inner > 0.95 else "They touch" if inner > 0.6 else "They overlap"
+    if inner <= 0.6 and chosen.count <= natural:
+        touching += ", so they may divide a continuum rather than stand apart"
     sentences.append(
         f"{touching}: {inner:.0%} of rows have all their nearest neighbours in their own cluster."
     )

@@ -115,14 +115,14 @@ def _search(starts: _Starts, suggested: list[int], n_rows: int) -> list[StudentM
         extend(best - 1, best + 1)
     return [fit for k in sorted(fits) for fit in fits[k]]
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #1d820278
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #5ce24ab9
 _TEMPERATURE, _TOLD_TEMPERATURE = 20.0, 0.055  # in BIC; the second is per row
 
 
 def _clarity(dip: float, distance: float, order: int) -> float:
-    return float(expit(6.5 * dip + 2 * max(distance - 4.5, 0) - 0.85 * np.log(order) - 2.3))
+    return float(expit(6.5 * dip + 2 * max(distance - 4.5, 0) - 1.05 * np.log(order) - 2.05))
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #0e3f1e11
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #cfbdf693
 _SHAPES = {"shared": "one shape and size", "scaled": "one shape", "free": "a shape each"}
 
 
@@ -147,13 +147,16 @@ def mixture_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate
         weight, inheritance = float(order == 1 and own == bics.max()), 0.0
         if share >= 0.01 and labels.max() > 0:
             dip, distance, least_dip = separation(cloud, labels)
-            weight = share * _clarity(dip, distance, labels.max() + 1) ** 2
+            clarity = _clarity(dip, distance, labels.max() + 1)
+            weight = share * clarity**2
             if count:
                 weight *= min(1, _AXES / cloud.points.shape[1]) ** 2
             elif order > max(8, 0.85 * sizes.max()):
                 weight = 0.0
             else:
-                inheritance = np.sqrt(share / shares.max()) * expit(18 * (least_dip - 0.1))
+                inheritance = (
+                    np.sqrt(share / shares.max()) * expit(18 * (least_dip - 0.1)) * min(1, clarity / 0.4)
+                )
         description = f"a Student-t mixture of {order} components with {_SHAPES[FAMILIES[fit.family]]}"
         found.append(Candidate(labels, "mixtures", description, weight, inheritance=inheritance))
     if count:
