@@ -70,7 +70,8 @@ def mixed() -> None:
     def prototypes(frame: Any) -> np.ndarray:
         numbers = frame.select_dtypes("number")
         scaled = frame.assign(**((numbers - numbers.mean()) / numbers.std()))
-        return KPrototypes(5, n_init=1, random_state=0).fit_predict(scaled, categorical=[*range(10, 20)])
+        # Stopped early, which flatters its time.
+        return KPrototypes(5, max_iter=3, n_init=1, random_state=0).fit_predict(scaled, categorical=[*range(10, 20)])
 
     race("100,000 rows of 10 numbers and 10 categories", "KPrototypes", prototypes, *mixed_table(), limit=0.1)
 
