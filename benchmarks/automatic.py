@@ -71,7 +71,9 @@ def mixed() -> None:
         numbers = frame.select_dtypes("number")
         scaled = frame.assign(**((numbers - numbers.mean()) / numbers.std()))
         # Stopped early, which flatters its time.
-        return KPrototypes(5, max_iter=3, n_init=1, random_state=0).fit_predict(scaled, categorical=[*range(10, 20)])
+        return KPrototypes(5, max_iter=3, n_init=1, random_state=0).fit_predict(
+            scaled, categorical=[*range(10, 20)]
+        )
 
     race("100,000 rows of 10 numbers and 10 categories", "KPrototypes", prototypes, *mixed_table(), limit=0.1)
 

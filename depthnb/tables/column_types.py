@@ -69,7 +69,7 @@ def without_blanks(column: pd.Series) -> pd.Series:
         ) from None
     return column.mask(column.isin(blanks)) if blanks else column
 
-# %% ../../nbs/tables/column_types.ipynb #88793818
+# %% ../../nbs/tables/column_types.ipynb #654bcf62
 def infer_type(column: pd.Series, n_rows: int | None = None) -> Inference:
     "The type that the values of `column` suggest. It may be a sample from a table of `n_rows`."
     if column.dtype.kind in "mM":
@@ -87,7 +87,7 @@ def infer_type(column: pd.Series, n_rows: int | None = None) -> Inference:
             return Inference("number")
         return Inference("category", f"it has words, such as {words.iloc[0]!r}, among its numbers")
     if n_codes + words.nunique() > max(FEW_LEVELS, n_cells / 2):
-        return Inference("ignored", "its values seldom repeat, as in free text or identifiers")
+        return Inference("ignored", "its values seldom repeat, as in free text, dates or identifiers")
     if not all(isinstance(word, str | Real | np.bool_) for word in words.unique()):
         return Inference("ignored", "its values are neither numbers nor text")
     return Inference("category")

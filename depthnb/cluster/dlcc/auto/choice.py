@@ -84,7 +84,7 @@ _BAR, _ONE_COMPONENT, _NO_SIGNAL = 0.46, 0.9, 1.0
 
 def _score_of_one(cloud: Cloud, candidates: list[Candidate]) -> float:
     is_single = any(c.weight and c.source == "mixtures" and c.labels.max() == 0 for c in candidates)
-    bar = _BAR * (1 - 0.3 * cloud.wideness) if cloud.has_signal and cloud.distances is not None else _BAR
+    bar = _BAR * (1 - cloud.wideness**2 / 2) if cloud.has_signal and cloud.distances is not None else _BAR
     doubt = _NO_SIGNAL * (not cloud.has_signal) * (2 if cloud.points.shape[1] == 1 else 1)
     return max(bar, _ONE_COMPONENT if is_single else -np.inf) + doubt
 
