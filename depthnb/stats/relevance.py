@@ -49,7 +49,7 @@ def is_dependent(values: FloatArray, is_category: BoolArray) -> BoolArray:
     on_many = chdtrc(np.maximum(freedom.sum(axis=1), 1), statistics.sum(axis=1))
     return np.minimum(on_one, on_many) < FALSE_ALARMS / n_columns
 
-# %% ../../nbs/stats/relevance.ipynb #af9cf489
+# %% ../../nbs/stats/relevance.ipynb #ef09fb16
 _BINS = 96
 
 
@@ -59,11 +59,12 @@ def _deepest_valley(cumulative: FloatArray) -> float:
     for width in (3, 6, 12, 24):
         roots = np.sqrt(2 * (cumulative[width:] - cumulative[:-width] + 3 / 8))  # Anscombe's transform
         for place in range(len(roots)):
-            deepest = max(deepest, min(roots[: place + 1].max(), roots[place:].max()) - roots[place])
+            depth = min(roots[: place + 1].max(), roots[place:].max()) - roots[place]
+            deepest = max(deepest, depth - np.sqrt(2 * np.log(_BINS / width)))
     return deepest
 
-# %% ../../nbs/stats/relevance.ipynb #b0dc69b5
-VALLEY_ERRORS = 4.4  # a uniform column, the hardest case, reaches it once in some hundreds of times
+# %% ../../nbs/stats/relevance.ipynb #4d8a880b
+VALLEY_ERRORS = 1.6  # by simulation, a uniform column reaches it once or twice in a hundred
 
 
 def has_valley(values: FloatArray, n_tested: int = 1) -> bool:
@@ -72,6 +73,6 @@ def has_valley(values: FloatArray, n_tested: int = 1) -> bool:
         return False
     trimmed = len(values) // 500
     edges = np.linspace(values[trimmed], values[-1 - trimmed], _BINS + 1)
-    return _deepest_valley(np.searchsorted(values, edges).astype(float)) > np.sqrt(
-        VALLEY_ERRORS**2 + 2 * np.log(n_tested)
+    return _deepest_valley(np.searchsorted(values, edges).astype(float)) > VALLEY_ERRORS + 0.3 * np.log(
+        n_tested
     )

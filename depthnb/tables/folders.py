@@ -129,7 +129,7 @@ def glimpse(pieces: list[Piece]) -> tuple[io.BytesIO, list[str]]:
     index = (pieces[0].schema.pandas_metadata or {}).get("index_columns", [])
     return file, [name for name in index if isinstance(name, str) and name.startswith("__")]
 
-# %% ../../nbs/tables/folders.ipynb #7597dd1f
+# %% ../../nbs/tables/folders.ipynb #cdd30473
 _MARKER = "_depthnb"
 
 
@@ -152,7 +152,7 @@ def atomic_folder(path: FilePath) -> Iterator[Path]:
     "A folder that becomes `path` if the block ends without an error, and vanishes otherwise."
     check_folder(path)
     target = Path(path).resolve()
-    draft, old = (target.with_name(f".depthnb-{secrets.token_hex(8)}.tmp") for _ in range(2))
+    draft, old, spoilt = (target.with_name(f".depthnb-{secrets.token_hex(8)}.tmp") for _ in range(3))
     try:
         open_drafts.add(draft)
         draft.mkdir()
@@ -165,7 +165,9 @@ def atomic_folder(path: FilePath) -> Iterator[Path]:
     finally:
         if old.exists() and not target.exists():
             old.rename(target)
-        for folder in (draft, old):
+        if draft.exists():  # out of the way of tasks that are still writing
+            draft.rename(spoilt)
+        for folder in (spoilt, old):
             shutil.rmtree(folder, ignore_errors=True)
         open_drafts.discard(draft)
 

@@ -65,7 +65,7 @@ def _variance_ratio(ranked: Ranked, points: FloatArray) -> float:
     within = np.sum((points - piece_means(points, ranked.labels)[ranked.labels]) ** 2)
     return (points.var(axis=0).sum() * len(points) / (within + 1e-12) - 1) / max(ranked.count - 1, 1)
 
-# %% ../../../../nbs/cluster/dlcc/auto/requests.ipynb #5ad9493b
+# %% ../../../../nbs/cluster/dlcc/auto/requests.ipynb #3d1da7b6
 _MOST_COUNTS = 8  # of a range that are tried
 
 
@@ -83,7 +83,7 @@ def meet_request(cloud: Cloud, weights: FloatArray, settings: Settings) -> tuple
     counts = np.arange(fewest, max(most, fewest) + 1)
     answers = []
     for count in map(int, counts[:_MOST_COUNTS] if free[0].count < fewest else counts[-_MOST_COUNTS:]):
-        told = rank_candidates(cloud, count) if count > 1 and free[0].count > 1 else []
+        told = rank_candidates(cloud, count, free[0].count) if count > 1 and free[0].count > 1 else []
         large = [ranked for ranked in told if np.bincount(ranked.labels, weights).min() >= least_size]
         answers.append(large[0] if large else _segments(cloud, weights, count, least_size))
     return max(answers, key=lambda ranked: _variance_ratio(ranked, cloud.points)), free
