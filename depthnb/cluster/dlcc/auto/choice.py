@@ -46,7 +46,7 @@ TOLD = Criterion(
     0,
     2.4,
 )
-COARSER = TOLD._replace(trust=TOLD.trust | {"mixtures": 5})
+COARSER = TOLD._replace(trust=TOLD.trust | {"mixtures": 3.5})
 
 # %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #eb527c6d
 _ROWS = 2_000
