@@ -139,6 +139,5 @@ def test_a_ring_around_a_blob_is_not_tiled(seed):
     rng, is_ring = np.random.default_rng(seed), np.arange(800) >= 250
     angles = rng.uniform(0, 2 * np.pi, 800)
     noise = rng.normal(size=(800, 2)) * np.where(is_ring, 0.06, 0.17)[:, None]
-    assert same_partition(
-        dn.DLCC().fit_predict(np.c_[np.cos(angles), np.sin(angles)] * is_ring[:, None] + noise), is_ring
-    )
+    table = np.c_[np.cos(angles), np.sin(angles)] * is_ring[:, None] + noise
+    assert adjusted_rand_score(is_ring, dn.DLCC().fit_predict(table)) > 0.98

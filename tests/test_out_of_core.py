@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import time
 
 import dask.array as da
 import dask.dataframe as dd
@@ -101,12 +102,19 @@ def test_assign_computes_nothing_until_asked(local):
 def test_a_worker_dying_in_each_pass_changes_nothing(local, tmp_path):
     passes = ["measure", "weigh_buckets", "shortlisted", "count_rows", "predict_rows"]
 
+    def die():
+        time.sleep(1)  # a nanny does not replace a worker that dies before reporting its start
+        os._exit(1)
+
     class DieOnceInEach(WorkerPlugin):
+        def setup(self, worker):
+            self.worker = worker
+
         def transition(self, key, start, finish, **_):
             for name in passes:
                 if finish == "executing" and name in str(key) and not (tmp_path / name).exists():
                     (tmp_path / name).touch()
-                    os._exit(1)
+                    self.worker.executor.submit(die)  # on the one thread, ahead of the task
 
     with loopback_cluster(1) as cluster, Client(cluster) as client:
         client.register_plugin(DieOnceInEach())
