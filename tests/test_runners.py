@@ -28,8 +28,16 @@ from depthnb.core.sending import as_dask_input
 X = blobs()[0]
 
 
+@pytest.fixture
+def interruptible():
+    """A process started in the background inherits SIGINT as ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("n_jobs", [1, 2])
-def test_an_interrupt_does_not_wait_for_a_block_and_starts_no_other(n_jobs):
+def test_an_interrupt_does_not_wait_for_a_block_and_starts_no_other(n_jobs, interruptible):
     release, started, finished = threading.Event(), [], []
 
     def block(start, stop):
@@ -83,6 +91,7 @@ def test_a_cluster_without_workers_scales_up_and_does_so_again_when_all_have_die
     def total(item, table):
         if item == 1 and not (tmp_path / "died").exists():
             (tmp_path / "died").touch()
+            time.sleep(1)  # a nanny does not replace a worker that dies before reporting its start
             os._exit(1)
         return table.sum() + item
 
