@@ -63,7 +63,7 @@ def _deepest_valley(cumulative: FloatArray) -> float:
             deepest = max(deepest, depth - np.sqrt(2 * np.log(_BINS / width)))
     return deepest
 
-# %% ../../nbs/stats/relevance.ipynb #4d8a880b
+# %% ../../nbs/stats/relevance.ipynb #769e4315
 VALLEY_ERRORS = 1.6  # by simulation, a uniform column reaches it once or twice in a hundred
 
 
@@ -73,6 +73,6 @@ def has_valley(values: FloatArray, n_tested: int = 1) -> bool:
         return False
     trimmed = len(values) // 500
     edges = np.linspace(values[trimmed], values[-1 - trimmed], _BINS + 1)
-    return _deepest_valley(np.searchsorted(values, edges).astype(float)) > VALLEY_ERRORS + 0.3 * np.log(
-        n_tested
-    )
+    # Many columns give chance more tries, and thin windows give it longer tails.
+    needed = VALLEY_ERRORS + 0.3 * np.log(n_tested) + 25 / (len(values) + 60)
+    return _deepest_valley(np.searchsorted(values, edges).astype(float)) > needed
