@@ -255,7 +255,8 @@ def test_workbook_cells_keep_their_meaning():
         (saved(lambda file: np.save(file, np.array([{}]))), "pickled"),
         (saved(lambda file: np.save(file, np.zeros((2, 2, 2)))), "rows by columns"),
     ],
-    ids=lambda value: ascii(value[:20]),
+    # Archives hold the time of day, and every test process must collect the same names.
+    ids=lambda value: "bytes" if isinstance(value, bytes) else ascii(value[:20]),
 )
 def test_faults_are_named(content, message):
     with pytest.raises(ValueError, match=message):
