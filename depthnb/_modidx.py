@@ -700,8 +700,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                      'depthnb/cluster/dlcc/predictor.py')},
             'depthnb.cluster.dlcc.refinement': { 'depthnb.cluster.dlcc.refinement._balanced': ( 'cluster/dlcc/refinement.html#_balanced',
                                                                                                 'depthnb/cluster/dlcc/refinement.py'),
-                                                 'depthnb.cluster.dlcc.refinement._blurred': ( 'cluster/dlcc/refinement.html#_blurred',
-                                                                                               'depthnb/cluster/dlcc/refinement.py'),
                                                  'depthnb.cluster.dlcc.refinement._island_labels': ( 'cluster/dlcc/refinement.html#_island_labels',
                                                                                                      'depthnb/cluster/dlcc/refinement.py'),
                                                  'depthnb.cluster.dlcc.refinement._partition_of': ( 'cluster/dlcc/refinement.html#_partition_of',

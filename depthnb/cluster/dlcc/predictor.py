@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Predictor', 'profile_blur', 'sample_predictor', 'geometry_predictor']
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #9048c891
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #262f7d1f
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from ..cluster_depth import ClusterDepths, fair_rows, fit_cluster_depths
 from .auto.automatic import Partition
 from .auto.directions import CosineView
 from .auto.sample import Sample
-from .auto.view import View, on_sphere
+from .auto.view import View
 from depthnb.cluster.dlcc.detector import (
     AnyView,
     Detector,
@@ -35,7 +35,7 @@ from ...neighbours.tree import Index, build_index, nearest
 from ...similarity.choice import Geometry
 from ...stats.space import Space
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #9195f292
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #0214acf2
 _MOST_PROFILED = 64
 
 
@@ -52,7 +52,7 @@ def _read(view: AnyView, detector: Detector, values: Any) -> tuple[FloatArray, F
     "The coordinates of encoded rows, their profiles, and their features for the detector."
     if isinstance(view, View):
         filled = view.filled(coded := view.coding.apply(values))
-        points = on_sphere(filled @ view.axes - view.centre, view.radius)
+        points = view.project(filled)
         return points, filled if _keeps_columns(view) else points, unbent(view.coding, values, coded)
     points = view.place(values)
     if isinstance(view, Space):
@@ -183,7 +183,7 @@ def _fit_depths(view: AnyView, profiles: FloatArray, weights: FloatArray, labels
         is_level = np.isin(view.coding.owners[view.kept], [part.column for part in view.coding.levels])
     return fit_cluster_depths(profiles, weights, labels, profile_blur(view, len(is_level)), is_level)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #67112eed
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #680a9671
 _FEW_SITES = 2_000
 
 
@@ -195,7 +195,7 @@ def sample_predictor(sample: Sample, partition: Partition) -> Predictor:
     if isinstance(view, View) and _keeps_columns(view):
         filled = view.filled(view.coding.apply(sample.values))
         # A gross outlier shares its site with the row that is the site.
-        apart = np.abs(on_sphere(filled @ view.axes - view.centre, view.radius) - points[sites]).sum(axis=1)
+        apart = np.abs(view.project(filled) - points[sites]).sum(axis=1)
         order = np.argsort(apart > 0, kind="stable")
         profiles = filled[order[np.unique(sites[order], return_index=True)[1]]]
 

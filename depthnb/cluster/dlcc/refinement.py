@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['is_clumped', 'find_islands', 'refine', 'refined_stability']
 
-# %% ../../../nbs/cluster/dlcc/refinement.ipynb #b9a6fef1
+# %% ../../../nbs/cluster/dlcc/refinement.ipynb #bd1626bf
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,6 +14,7 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
 from .auto.automatic import Partition
+from .auto.cloud import blurred
 from .auto.sample import SAMPLE_ROWS, Sample, thinned
 from .auto.stability import refit_stability
 from .auto.tree import cluster_tree
@@ -47,17 +48,12 @@ def find_islands(points: FloatArray, least: int = _ISLAND_ROWS) -> IntArray:
     islands = components(len(points), heads, found[heads, places])
     return number_by_size(np.where(np.bincount(islands)[islands] >= least, islands, -1))
 
-# %% ../../../nbs/cluster/dlcc/refinement.ipynb #a8989cc3
+# %% ../../../nbs/cluster/dlcc/refinement.ipynb #159afa2a
 _THIN_SHARE, _FEWEST_CLUMPED, _FEWEST_PROBES = 0.3, 0.1, 10
 
 
-def _blurred(points: FloatArray, blur: FloatArray) -> FloatArray:
-    root = np.linalg.cholesky(blur + 1e-10 * np.eye(len(blur)))
-    return points + np.random.default_rng(0).normal(size=points.shape) @ root.T
-
-
 def _thin_regions(points: FloatArray, blur: FloatArray, regions: IntArray) -> BoolArray:
-    clumped, count = is_clumped(_blurred(points, blur)), regions.max() + 1
+    clumped, count = is_clumped(blurred(points, blur)), regions.max() + 1
     probed = regions[: len(clumped)]
     probes = np.bincount(probed, minlength=count)
     is_thin = np.bincount(probed, clumped, count) >= _THIN_SHARE * probes
@@ -132,7 +128,7 @@ def _partition_of(
         alternatives=(coarse,),
     )
 
-# %% ../../../nbs/cluster/dlcc/refinement.ipynb #b732a1df
+# %% ../../../nbs/cluster/dlcc/refinement.ipynb #db1be65a
 _MOST_ROWS, _MOST_CELLS = 20 * SAMPLE_ROWS, 16_000_000
 
 
@@ -159,7 +155,7 @@ def refine(
     kept, counts = thinned(values := values[~np.isnan(values).all(axis=1)])
     values, counts, points = values[kept], counts * (total / counts.sum()), view.place(values[kept])
     regions = regions[nearest(build_index(view.place(sample.values)), points, 1)[0][:, 0]]
-    labels = number_by_size(found := _island_labels(_blurred(points, view.blur), counts, regions, is_thin))
+    labels = number_by_size(found := _island_labels(blurred(points, view.blur), counts, regions, is_thin))
     rows, sizes = _balanced(labels), np.bincount(labels + 1, counts)[1:]
     if found is regions or sizes.min() < settings.least_size or len(sizes) < (settings.n_clusters or 1):
         return unchanged

@@ -13,7 +13,7 @@ import numpy as np
 from ....core.compile import kernel
 from ....core.validation import FloatArray, IntArray
 
-# %% ../../../../nbs/cluster/dlcc/auto/candidates.ipynb #0d267f8e
+# %% ../../../../nbs/cluster/dlcc/auto/candidates.ipynb #25c21486
 @dataclass(frozen=True)
 class Candidate:
     "A partition of a cloud, with -1 for rows that it leaves open."
@@ -26,9 +26,12 @@ class Candidate:
     inheritance: float = 0.0  # the share that it may claim of a coarser partition's support
 
 
-def bic_weights(bics: FloatArray, temperature: float) -> FloatArray:
-    "Weights that sum to 1, and fall by a factor of e for each `temperature` below the best of `bics`."
-    weights = np.exp((bics - bics.max()) / temperature)
+_TEMPERATURE, _TOLD_TEMPERATURE = 20.0, 0.055  # in BIC; the second is per row
+
+
+def bic_weights(bics: FloatArray, n_rows: int, is_told: bool) -> FloatArray:
+    "The models' shares by BIC, tempered because no model is true, and least of all one whose order was given."
+    weights = np.exp((bics - bics.max()) / (_TEMPERATURE + is_told * _TOLD_TEMPERATURE * n_rows))
     return weights / weights.sum()
 
 # %% ../../../../nbs/cluster/dlcc/auto/candidates.ipynb #ca202c94

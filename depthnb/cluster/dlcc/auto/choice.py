@@ -133,7 +133,7 @@ def _scored(
         ranked.append(Ranked(giver, labels[place], score, tuple(backers)))
     return ranked
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #d815dbfa
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #3ff05ba4
 def rank(
     cloud: Cloud, candidates: list[Candidate], count: int | None = None, natural: int = 0
 ) -> list[Ranked]:
@@ -146,7 +146,8 @@ def rank(
         if filled.max() + 1 == count if count else 0 < filled.max() < min(len(cloud) / 3, 1000):
             kept.append(candidate)
             which.append(distinct.setdefault(filled.tobytes(), len(distinct)))
-            labels += [filled][: len(distinct) - len(labels)]
+            if which[-1] == len(labels):
+                labels.append(filled)
     rule = FREE if count is None else COARSER if count < natural else TOLD
     ranked = _scored(cloud, kept, np.array(labels), np.array(which), rule) if kept else []
     if count is None:

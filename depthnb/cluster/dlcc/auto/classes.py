@@ -16,8 +16,8 @@ from ....core.validation import FloatArray
 from ....stats.kmeans import k_means_start
 from ....stats.latent_classes import Cells, LatentClasses, fit_classes
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #70270e76
-_ROWS, _TEMPERATURE, _TOLD_TEMPERATURE = 3_000, 20.0, 0.055
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #9348c676
+_ROWS = 3_000
 _ORDERS = ((1, 2, 3, 4), (5, 6), (7, 8), (10, 12), (15, 19), (24, 30), (38, 48))
 
 
@@ -32,7 +32,7 @@ def _fit_order(k: int, cells: Cells, points: FloatArray) -> list[LatentClasses]:
         for correlated in kinds
     ]
 
-# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #fb18daf3
+# %% ../../../../nbs/cluster/dlcc/auto/classes.ipynb #36c2f12b
 def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
     "Latent class models, if the cloud has categories."
     if cloud.cells is None:
@@ -47,8 +47,7 @@ def class_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate]:
         ):
             break
     models = [fit for order in fits for fit in order]
-    temperature = _TEMPERATURE + bool(count) * _TOLD_TEMPERATURE * len(points)
-    weights = bic_weights(np.array([fit.bic for fit in models]), temperature)
+    weights = bic_weights(np.array([fit.bic for fit in models]), len(points), bool(count))
     return [
         Candidate(
             fit.scores(cloud.cells).argmax(axis=1),

@@ -83,7 +83,14 @@ def find_basins(points: FloatArray, neighbours: IntArray, local_depth: str) -> t
     centres = neighbourhoods[everyone, 1 + outlyingness[:, 1:].astype(np.float32).argmin(axis=1)]
     return centres, _coarsened(components(len(points), everyone, centres), neighbours)
 
-# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #d24404fb
+# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #e49ee5af
+def blurred(points: FloatArray, blur: FloatArray) -> FloatArray:
+    "`points` with seeded noise of the covariance `blur`."
+    # Even equal rows are moved a hair apart, as a distance of 0 would mean infinite density.
+    root = np.linalg.cholesky(blur + 1e-10 * np.eye(len(blur)))
+    return points + np.random.default_rng(0).normal(size=points.shape) @ root.T
+
+
 def _search(points: FloatArray, size: int) -> tuple[IntArray, FloatArray]:
     neighbours, squared = nearest(build_index(points), points, min(size, len(points)))
     return neighbours, np.sqrt(squared)
@@ -95,7 +102,7 @@ def _is_gross(neighbours: IntArray, distances: FloatArray) -> BoolArray:
     is_apart = (radii > 10 * radii[neighbours[:, last]]) & (radii > 10 * np.median(radii))
     return is_apart | (radii > 50 * np.quantile(radii, 0.9))
 
-# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #11b9ab0c
+# %% ../../../../nbs/cluster/dlcc/auto/cloud.ipynb #83e97c3c
 def make_cloud(
     points: FloatArray,
     blur: FloatArray | None = None,
@@ -105,15 +112,10 @@ def make_cloud(
 ) -> tuple[Cloud, IntArray]:
     "The cloud of `points`, and the positions of the rows that are in it."
     blur = np.zeros((points.shape[1],) * 2) if blur is None else blur
-    # Even equal rows are moved a hair apart, as a distance of 0 would mean infinite density.
-    root = np.linalg.cholesky(blur + 1e-10 * np.eye(len(blur)))
-    blurred, rows = (
-        points + np.random.default_rng(0).normal(size=points.shape) @ root.T,
-        np.arange(len(points)),
-    )
-    neighbours, distances = _search(blurred, n_neighbors + 1)
+    moved, rows = blurred(points, blur), np.arange(len(points))
+    neighbours, distances = _search(moved, n_neighbors + 1)
     if (is_gross := _is_gross(neighbours, distances)).any():
         rows = rows[~is_gross]
-        neighbours, distances = _search(blurred[rows], n_neighbors + 1)
-    basins = find_basins(blurred[rows], neighbours, local_depth)
+        neighbours, distances = _search(moved[rows], n_neighbors + 1)
+    basins = find_basins(moved[rows], neighbours, local_depth)
     return Cloud(points[rows], blur, neighbours, distances, *basins, has_signal), rows

@@ -115,14 +115,11 @@ def _search(starts: _Starts, suggested: list[int], n_rows: int) -> list[StudentM
         extend(best - 1, best + 1)
     return [fit for k in sorted(fits) for fit in fits[k]]
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #5ce24ab9
-_TEMPERATURE, _TOLD_TEMPERATURE = 20.0, 0.055  # in BIC; the second is per row
-
-
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #38cbc2fc
 def _clarity(dip: float, distance: float, order: int) -> float:
     return float(expit(6.5 * dip + 2 * max(distance - 4.5, 0) - 1.05 * np.log(order) - 2.05))
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #cfbdf693
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #d00848cf
 _SHAPES = {"shared": "one shape and size", "scaled": "one shape", "free": "a shape each"}
 
 
@@ -135,7 +132,7 @@ def mixture_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate
     n_rows = min(len(cloud), max(_ROWS, _ROWS_A_COMPONENT * max(orders, default=0)))
     fits = _fit_order(count, starts, n_rows) if count else _search(starts, orders, n_rows)
     bics, sizes = np.array([bic(fit) for fit in fits]), np.array([len(fit.sizes) for fit in fits])
-    shares, found = bic_weights(bics, _TEMPERATURE + bool(count) * _TOLD_TEMPERATURE * n_rows), []
+    shares, found = bic_weights(bics, n_rows, bool(count)), []
     for fit, order, share, own in zip(fits, sizes.tolist(), shares, bics, strict=True):
         if (
             share < 0.01

@@ -23,7 +23,7 @@ from ....stats.student import fit_student
 from ....tables.column_types import FEW_LEVELS
 from ....tables.schema import Schema
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #fe370cfe
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #ab4641b5
 _BLOCK_CELLS = 200_000  # so that a wide table is never held as float64
 
 
@@ -48,12 +48,15 @@ class View:
             fill_from_donors(kept, self.donors, self.coding.owners[self.kept], self.donor_weights)
         return kept
 
+    def project(self, filled: FloatArray) -> FloatArray:
+        "The coordinates of rows that are coded and `filled`."
+        return on_sphere(filled @ self.axes - self.centre, self.radius)
+
     def place(self, values: FloatArray) -> FloatArray:
         "The coordinates of encoded rows."
         step = max(1, _BLOCK_CELLS // max(len(self.kept), 1))
         blocks = [values[start : start + step] for start in range(0, max(len(values), 1), step)]
-        points = np.vstack([self.filled(self.coding.apply(block)) @ self.axes for block in blocks])
-        return on_sphere(points - self.centre, self.radius)
+        return np.vstack([self.project(self.filled(self.coding.apply(block))) for block in blocks])
 
     def cells(self, values: FloatArray) -> Cells | None:
         "The kept columns of encoded rows as a latent class model reads them, if that suits the table."
