@@ -1,3 +1,4 @@
+import dask
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -8,6 +9,8 @@ settings.register_profile(
     "seeded", derandomize=True, max_examples=25, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+# A local cluster retires a worker that is away 15 s after a death, as one that tests kill again and again may be.
+dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
 
 
 @pytest.fixture(scope="session")
