@@ -104,7 +104,7 @@ def _ranges(numbers: FloatArray) -> tuple[FloatArray, FloatArray]:
             highs[column] = value if value > highs[column] else highs[column]
     return lows, highs
 
-# %% ../../nbs/tables/sampling.ipynb #c94da078
+# %% ../../nbs/tables/sampling.ipynb #52eb5926
 @inlined_kernel
 def _mixed(key: np.uint64) -> np.uint64:
     key = (key ^ (key >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
@@ -114,13 +114,16 @@ def _mixed(key: np.uint64) -> np.uint64:
 
 @kernel
 def _add_to_keys(keys: NDArray[np.uint64], numbers: FloatArray, lows: FloatArray, rates: FloatArray) -> None:
-    for row in range(len(numbers)):
-        total = keys[row]
+    for start in range(0, len(keys), 1024):  # so that the inner loop is long, and its rows stay in the cache
+        totals = keys[start : start + 1024]
         for column in range(numbers.shape[1]):
-            # The odd offset keeps round shares of the range away from the edge of a step.
-            step = (numbers[row, column] - lows[column]) * rates[column] + 1.318
-            total += _mixed(np.uint64(step if step < 2.0**32 else 0.0) + np.uint64(column << 32))
-        keys[row] = _mixed(total)
+            values, low, rate = numbers[start : start + 1024, column], lows[column], rates[column]
+            for row in range(len(totals)):
+                # The odd offset keeps round shares of the range away from the edge of a step.
+                step = (values[row] - low) * rate + 1.318
+                totals[row] += _mixed(np.uint64(np.int64(step if step < 2.0**32 else 0.0) + (column << 32)))
+        for row in range(len(totals)):
+            totals[row] = _mixed(totals[row])
 
 # %% ../../nbs/tables/sampling.ipynb #141fa2d9
 def row_keys(frame: pd.DataFrame, extents: Extents, seed: int) -> NDArray[np.uint64]:
