@@ -452,6 +452,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                             'depthnb/cluster/dlcc/detector.py'),
                                                'depthnb.cluster.dlcc.detector.Reduction.apply': ( 'cluster/dlcc/detector.html#reduction.apply',
                                                                                                   'depthnb/cluster/dlcc/detector.py'),
+                                               'depthnb.cluster.dlcc.detector._cluster_stretch': ( 'cluster/dlcc/detector.html#_cluster_stretch',
+                                                                                                   'depthnb/cluster/dlcc/detector.py'),
                                                'depthnb.cluster.dlcc.detector._dense_detector': ( 'cluster/dlcc/detector.html#_dense_detector',
                                                                                                   'depthnb/cluster/dlcc/detector.py'),
                                                'depthnb.cluster.dlcc.detector._fit_reduction': ( 'cluster/dlcc/detector.html#_fit_reduction',

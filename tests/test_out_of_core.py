@@ -136,9 +136,12 @@ def test_two_thousand_small_groups_are_found_in_memory_and_out():
     assert np.array_equal(dn.DLCC().fit_predict(da.from_array(X[::-1], (30_000, 2)))[::-1], model.labels_)
 
 
-@pytest.mark.parametrize("column", [0, 3])
-def test_a_group_too_rare_for_the_sample_tops_the_outlier_scores(column):
-    """Column 3 is idle but for that group."""
-    X = make_blobs(500_000, centers=[[0, 0, 0, 0], [9, 9, 0, 0]], random_state=0)[0]
-    X[:10, column] -= 30
-    assert set(np.argsort(-dn.DLCC().fit(X).outlier_scores_)[:10]) == set(range(10))
+@pytest.mark.parametrize(("column", "shift"), [(0, -12), (0, 12), (3, 12)])
+def test_a_group_too_rare_for_the_sample_tops_the_outlier_scores(column, shift):
+    """It lies beyond the clusters, between two of them, or out along one of six idle columns."""
+    X, groups = make_blobs(
+        500_000, centers=np.pad([[0, 0], [24, 0], [0, 24]], [(0, 0), (0, 6)]), random_state=0
+    )
+    rare = np.flatnonzero(groups == 0)[:10]
+    X[rare, column] += shift
+    assert set(np.argsort(-dn.DLCC().fit(X).outlier_scores_)[:10]) == set(rare)

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['AnyView', 'unbent', 'Reduction', 'Detector', 'table_detector', 'direction_detector', 'space_detector']
 
-# %% ../../../nbs/cluster/dlcc/detector.ipynb #d1d15cf5
+# %% ../../../nbs/cluster/dlcc/detector.ipynb #5e476c3a
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import row_norms
 
@@ -63,7 +64,7 @@ class Reduction:
 def _fit_reduction(rows: Any, mean: FloatArray, axes: FloatArray) -> Reduction:
     return Reduction(mean, axes, float(np.median(Reduction(mean, axes).apply(rows)[:, -1])))
 
-# %% ../../../nbs/cluster/dlcc/detector.ipynb #cb2a1625
+# %% ../../../nbs/cluster/dlcc/detector.ipynb #f8a81dc0
 @dataclass(frozen=True)
 class Detector:
     "The outlier score of a DLCC."
@@ -72,9 +73,11 @@ class Detector:
     reduction: Reduction | None = None
     flat: Ellipsoid | None = None  # on which the training rows lie
     flat_columns: IntArray | None = None  # all, if None
+    stretch: FloatArray | None = None  # of each feature
 
     def scores(self, features: Any, values: Any) -> tuple[FloatArray, FloatArray]:
         "The scores of encoded rows with these `features`, and how far each is off the flat."
+        features = features if self.stretch is None else features * self.stretch
         scores = self.outlyingness.scores(self.reduction.apply(features) if self.reduction else features)
         if self.flat is None:
             return scores, np.zeros(len(scores))
@@ -103,14 +106,30 @@ def _flat_of(numbers: FloatArray) -> Ellipsoid | None:
     is_free = scaling.scale.all() and independent_columns(scaling.apply(first)).all()
     return None if is_free else standard_space(whole).flat
 
-# %% ../../../nbs/cluster/dlcc/detector.ipynb #3743e314
-def table_detector(view: View, sample: Sample) -> Detector:
-    "The detector for the sample of a typed table."
+# %% ../../../nbs/cluster/dlcc/detector.ipynb #6dea1f0c
+_MOST_STRETCH = 20.0
+
+
+def _cluster_stretch(features: FloatArray, blur: FloatArray, labels: IntArray) -> FloatArray:
+    "Each feature's spread over its spread within the clusters."
+    clipped = pd.DataFrame(features.clip(-4, 4))
+    within = ((clipped - clipped.groupby(labels).transform("mean")) ** 2).mean().to_numpy()
+    ratios = (clipped.var(ddof=0).to_numpy() + blur**2 + 1e-12) / (within + blur**2 + 1e-12)
+    return np.sqrt(np.nan_to_num(ratios, nan=1.0)).clip(1, _MOST_STRETCH)
+
+# %% ../../../nbs/cluster/dlcc/detector.ipynb #98c5b94c
+def table_detector(view: View, sample: Sample, labels: IntArray) -> Detector:
+    "The detector for the sample of a typed table, whose rows have these `labels`."
     assert sample.schema is not None
     values, coding = sample.values[:FITTED_ROWS], view.coding
     features = unbent(coding, values, coding.apply(values))
-    n_numbers = features.shape[1] - sum(len(part.steps) for part in coding.levels)
-    detector = _dense_detector(features, n_numbers, float(np.sum(coding.blur**2)) / 4)
+    n_numbers, blur = features.shape[1] - sum(len(part.steps) for part in coding.levels), coding.blur
+    stretch = None
+    if 0 < len(blur) <= _MOST_FEATURES:
+        stretch = _cluster_stretch(features, blur, labels[:FITTED_ROWS])
+        stretch[n_numbers:] = 1
+        features, blur = features * stretch, blur * stretch
+    detector = replace(_dense_detector(features, n_numbers, float(blur @ blur) / 4), stretch=stretch)
     columns = np.flatnonzero(sample.schema.where("number", "ordinal"))
     columns = columns[~np.isnan(values[:, columns]).all(axis=0)]
     if len(columns) > _MOST_RELATED:

@@ -183,7 +183,7 @@ def _fit_depths(view: AnyView, profiles: FloatArray, weights: FloatArray, labels
         is_level = np.isin(view.coding.owners[view.kept], [part.column for part in view.coding.levels])
     return fit_cluster_depths(profiles, weights, labels, profile_blur(view, len(is_level)), is_level)
 
-# %% ../../../nbs/cluster/dlcc/predictor.ipynb #680a9671
+# %% ../../../nbs/cluster/dlcc/predictor.ipynb #71c9ac23
 _FEW_SITES = 2_000
 
 
@@ -200,10 +200,14 @@ def sample_predictor(sample: Sample, partition: Partition) -> Predictor:
         profiles = filled[order[np.unique(sites[order], return_index=True)[1]]]
 
     index = (build_cells(points) if len(points) > _FEW_SITES else None) or build_index(points)
-    detector = table_detector(view, sample) if isinstance(view, View) else direction_detector(view, sample)
     weights, labels = (
         np.bincount(sites, sample.counts).astype(float),
         partition.hierarchy.cut(partition.n_clusters),
+    )
+    detector = (
+        table_detector(view, sample, labels[sites])
+        if isinstance(view, View)
+        else direction_detector(view, sample)
     )
     depths = _fit_depths(view, profiles, weights, labels)
     return Predictor(view, index, detector, points, profiles, weights, labels, depths)
