@@ -22,7 +22,7 @@ from ....core.compile import kernel
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #6b867eed
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #f69e61bc
 SOURCES = [basin_candidates, chain_candidates, community_candidates, mixture_candidates, class_candidates]
 
 
@@ -34,10 +34,11 @@ class Criterion(NamedTuple):
     cut: float
     entropy: float
     evenness: float
+    gaps: float
 
 
 FREE = Criterion(
-    {"basins": 2, "chains": 1.15, "communities": 3.3, "mixtures": 2.5, "classes": 2.2}, 6, 0.85, 0.07, 0
+    {"basins": 2, "chains": 1.15, "communities": 3.3, "mixtures": 2.5, "classes": 2.2}, 6, 0.85, 0.036, 0, 0
 )
 TOLD = Criterion(
     {"basins": 2, "chains": 3.2, "communities": 2.4, "mixtures": 8, "classes": 25, "k-means": 1.8},
@@ -45,6 +46,7 @@ TOLD = Criterion(
     3,
     0,
     2.4,
+    3,
 )
 COARSER = TOLD._replace(trust=TOLD.trust | {"mixtures": 3.5})
 
@@ -103,8 +105,8 @@ class Ranked:
     def count(self) -> int:
         return int(self.labels.max()) + 1
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #ea8bb21f
-_BY_NEIGHBOURS = ("basins", "communities")
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #9bdce4ac
+_BY_NEIGHBOURS, _HARDLY_CUT = ("basins", "communities"), 0.002
 
 
 def _scored(
@@ -125,6 +127,7 @@ def _scored(
     cut = (labels[:, cloud.neighbours[:_ROWS, 1:11]] != labels[:, :_ROWS, None]).mean(axis=(1, 2))
     scores = balance * (sum(support.values()) + np.maximum(inherited - own, 0)) - rule.cut * cut
     scores += rule.entropy * np.log(entropy + 0.05) + rule.evenness * entropy / np.log(labels.max(axis=1) + 1)
+    scores += rule.gaps / (1 + cut / _HARDLY_CUT)
     ranked = []
     for place, score in enumerate(scores.round(9)):
         backers = [source for source in support if support[source][place] > 0.25 * rule.trust[source]]
