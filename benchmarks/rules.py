@@ -35,6 +35,7 @@ VIEW_RULES: dict[str, tuple[Any, str, Any]] = {
     "Straighten skewed columns": (coding, "choose_bend", lambda _: (0.0, 0.0)),
     "Blur discrete columns": (coding, "BLUR", 0.0),
     "Treat a spike like a flag": (coding, "SPIKE_SHARE", 2.0),
+    "Blur several small spikes less": (coding, "_FULL_SPIKE", 1e-9),
     "Leave out idle columns": (view, "_telling", keep_all),
     "Keep a column that has its own valley": (view, "has_valley", lambda *_: False),
     "Place gaps by donors, not means": (view, "fill_from_donors", with_means),
@@ -78,9 +79,9 @@ def losses(table: Table) -> dict[str, float]:
 
     def look() -> tuple[Any, np.ndarray, list[Any]]:
         fitted = view.fit_view(values, schema)
-        seen, kept = cloud.make_cloud(fitted.place(values), fitted.blur, fitted.has_signal)
-        seen = replace(seen, cells=fitted.cells(values[kept]))
-        if (key := seen.points.tobytes() + seen.blur.tobytes()) not in offered:
+        seen, kept = cloud.make_cloud(fitted.place(values), fitted.neighbour_blur, fitted.has_signal)
+        seen = replace(seen, blur=fitted.blur, cells=fitted.cells(values[kept]))
+        if (key := seen.points.tobytes() + seen.blur.tobytes() + seen.neighbours.tobytes()) not in offered:
             offered[key] = [candidate for source in choice.SOURCES for candidate in source(seen)]
         return seen, kept, offered[key]
 

@@ -121,7 +121,7 @@ def test_too_many_basins_are_coarsened(monkeypatch):
     assert fitted.hierarchy_.n_leaves <= 20 and same_partition(fitted.labels_, truth)
 
 
-@pytest.mark.parametrize(("told", "least"), [(False, 0.70), (True, 0.76)])
+@pytest.mark.parametrize(("told", "least"), [(False, 0.75), (True, 0.78)])
 def test_real_tables(published, told, least):
     scores = []
     for name in ["iris", "seeds", "wine", "ray", "banknote", "optdigits", "pendigits"]:
@@ -141,3 +141,20 @@ def test_a_ring_around_a_blob_is_not_tiled(seed):
     noise = rng.normal(size=(800, 2)) * np.where(is_ring, 0.06, 0.17)[:, None]
     table = np.c_[np.cos(angles), np.sin(angles)] * is_ring[:, None] + noise
     assert adjusted_rand_score(is_ring, dn.DLCC().fit_predict(table)) > 0.98
+
+
+@pytest.mark.parametrize(("width", "sizes"), [(2, [1270, 170, 50, 20, 20]), (8, [1100, 270, 130, 20])])
+def test_told_their_number_unequal_groups_stay_whole(width, sizes):
+    truth, rng = np.arange(len(sizes)).repeat(sizes), np.random.default_rng(0)
+    centres = 9 * (np.eye(width) if width > 2 else np.array([[0, 0], [1, 0], [2, 0], [2, 1], [3, 1]]))
+    X = centres[truth] + rng.normal(size=(len(truth), width))
+    assert adjusted_rand_score(truth, dn.DLCC(n_clusters=len(sizes)).fit_predict(X)) > 0.99
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_columns_that_saturate_hide_no_groups_and_make_none(seed):
+    rng, truth = np.random.default_rng(seed), np.arange(1500) % 3
+    noise, turn = rng.normal(size=(1500, 4)), np.linalg.qr(rng.normal(size=(4, 4)))[0]
+    groups, population = (X.clip(np.quantile(X, 0.22, axis=0)) for X in (noise + 4 * turn[truth], noise))
+    assert adjusted_rand_score(truth, dn.DLCC().fit_predict(groups)) > 0.85
+    assert dn.DLCC().fit(population).n_clusters_ == 1

@@ -17,11 +17,12 @@ from .straightening import choose_bend
 from ..tables.column_types import FEW_LEVELS
 from ..tables.schema import Schema
 
-# %% ../../nbs/stats/coding.ipynb #b807e577
+# %% ../../nbs/stats/coding.ipynb #c5cbe121
 BLUR = 0.35  # of a step
 SPIKE_SHARE = 0.15  # of the rows on one value, such as zero in a column of claims
+_FULL_SPIKE = 0.75
 
-# %% ../../nbs/stats/coding.ipynb #da8d68bc
+# %% ../../nbs/stats/coding.ipynb #0318b7f3
 @dataclass(frozen=True)
 class Numbers:
     "The coding of the numeric columns that vary."
@@ -34,6 +35,7 @@ class Numbers:
     units: FloatArray
     steps: FloatArray  # of rounding, in coded units
     jumps: FloatArray  # from a spike to the other values, or 0
+    modal_shares: FloatArray  # of the rows, on the commonest value
 
     def apply(self, values: FloatArray) -> FloatArray:
         if not len(self.columns):
@@ -48,7 +50,7 @@ class Numbers:
         coded /= self.units
         return coded
 
-# %% ../../nbs/stats/coding.ipynb #fcf834fa
+# %% ../../nbs/stats/coding.ipynb #3c83620f
 def _profile(values: FloatArray) -> tuple[float, ...]:
     "The fields of `Numbers` from `origins` on, for one column's sorted and scaled `values`."
     firsts = np.flatnonzero(np.r_[True, values[1:] > values[:-1]])
@@ -65,12 +67,12 @@ def _profile(values: FloatArray) -> tuple[float, ...]:
         offsets = np.abs(values - values[firsts[counts.argmax()]])
         jump, far = np.quantile(offsets[offsets > 0], [0.5, 0.9])
         unit = max(unit, far / 2)
-    return origin, width, shift, unit, step / unit, jump / unit
+    return origin, width, shift, unit, step / unit, jump / unit, counts.max() / len(values)
 
 
 def _profiles(start: int, stop: int, values: FloatArray, columns: IntArray) -> FloatArray:
     "For each of some `columns`, its centre, its spread and its profile; zeros if it does not vary."
-    found = np.zeros((stop - start, 8))
+    found = np.zeros((stop - start, 9))
     for place, column in enumerate(np.sort(values[:, columns[start:stop]].T.astype(float, order="C"))):
         known = column[: np.searchsorted(column, np.inf), None]
         if len(known) and (scaling := column_scaling(known)).scale[0] > 0:
@@ -138,7 +140,7 @@ def _fit_places(values: FloatArray, latitude: int, longitude: int) -> Places | N
     axes = (axes * np.sign(axes.sum(axis=0)))[:, ::-1][:, : 3 - is_regional]
     return Places(latitude, longitude, centre, axes / np.sqrt(variances.sum() / 2))
 
-# %% ../../nbs/stats/coding.ipynb #3a16b1fa
+# %% ../../nbs/stats/coding.ipynb #4139d881
 @dataclass(frozen=True)
 class Coding:
     "The map from encoded rows to coded ones: numbers first, then places, then categories. A gap stays NaN."
@@ -162,8 +164,18 @@ class Coding:
     @property
     def blur(self) -> FloatArray:
         "The blur of each coded column."
+        return self._blur(self.numbers.jumps)
+
+    @property
+    def neighbour_blur(self) -> FloatArray:
+        "`blur`, with less for small spikes if there are several."
+        jumps = self.numbers.jumps
+        least = 1 / max(np.count_nonzero(jumps), 1)
+        return self._blur(jumps * (self.numbers.modal_shares / _FULL_SPIKE).clip(least, 1))
+
+    def _blur(self, jumps: FloatArray) -> FloatArray:
         places = [np.zeros(part.axes.shape[1]) for part in self.places]
-        numbers = np.maximum(self.numbers.steps, self.numbers.jumps)
+        numbers = np.maximum(self.numbers.steps, jumps)
         return BLUR * np.concatenate([numbers, *places, *(part.steps for part in self.levels)])
 
 # %% ../../nbs/stats/coding.ipynb #1dc454e6

@@ -48,7 +48,7 @@ def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
 
-# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #b8344690
+# %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #ceea949f
 _FEWEST_ROWS = 6
 
 
@@ -67,15 +67,15 @@ def _cloud(
     sample: Sample, view: View | CosineView | None, points: FloatArray, settings: Settings
 ) -> tuple[Cloud, IntArray]:
     depth = "spatial" if settings.local_depth == "auto" else settings.local_depth
-    if sample.neighbours is None:
-        blur, has_signal = (view.blur, view.has_signal) if view else (None, True)
-        cloud, rows = make_cloud(points, blur, has_signal, neighbours_wanted(settings), depth)
-        cells = view.cells(sample.values[rows]) if isinstance(view, View) and view.coding.levels else None
-        return replace(cloud, cells=cells), rows
-    basins = find_basins(points, sample.neighbours, depth)
-    return Cloud(points, np.zeros((points.shape[1],) * 2), sample.neighbours, None, *basins), np.arange(
-        len(points)
-    )
+    if sample.neighbours is not None:
+        basins, blur = find_basins(points, sample.neighbours, depth), np.zeros((points.shape[1],) * 2)
+        return Cloud(points, blur, sample.neighbours, None, *basins), np.arange(len(points))
+    has_signal, size = view is None or view.has_signal, neighbours_wanted(settings)
+    if not isinstance(view, View):
+        return make_cloud(points, None, has_signal, size, depth)
+    cloud, rows = make_cloud(points, view.neighbour_blur, has_signal, size, depth)
+    cells = view.cells(sample.values[rows]) if view.coding.levels else None
+    return replace(cloud, blur=view.blur, cells=cells), rows
 
 # %% ../../../../nbs/cluster/dlcc/auto/automatic.ipynb #02f07f05
 def _commonest(labels: IntArray, sites: IntArray) -> IntArray:

@@ -22,7 +22,7 @@ from ....core.compile import kernel
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #f69e61bc
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #9dfef6bb
 SOURCES = [basin_candidates, chain_candidates, community_candidates, mixture_candidates, class_candidates]
 
 
@@ -30,7 +30,7 @@ class Criterion(NamedTuple):
     "The constants of the score."
 
     trust: dict[str, float]
-    power: int
+    powers: tuple[int, int]  # of the agreement: in a plane, and in many dimensions
     cut: float
     entropy: float
     evenness: float
@@ -38,11 +38,16 @@ class Criterion(NamedTuple):
 
 
 FREE = Criterion(
-    {"basins": 2, "chains": 1.15, "communities": 3.3, "mixtures": 2.5, "classes": 2.2}, 6, 0.85, 0.036, 0, 0
+    {"basins": 2, "chains": 1.15, "communities": 3.3, "mixtures": 2.5, "classes": 2.2},
+    (6, 4),
+    0.85,
+    0.036,
+    0,
+    0,
 )
 TOLD = Criterion(
     {"basins": 2, "chains": 3.2, "communities": 2.4, "mixtures": 8, "classes": 25, "k-means": 1.8},
-    2,
+    (2, 2),
     3,
     0,
     2.4,
@@ -105,7 +110,7 @@ class Ranked:
     def count(self) -> int:
         return int(self.labels.max()) + 1
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #9bdce4ac
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #41f8dbf7
 _BY_NEIGHBOURS, _HARDLY_CUT = ("basins", "communities"), 0.002
 
 
@@ -117,7 +122,7 @@ def _scored(
     balance = np.array([min(1, 2 * (1 - share @ share)) for share in shares])
     entropy = np.array([-share @ np.log(share) for share in shares])
     agreement, nesting = compare_partitions(labels)
-    support, likeness = {}, agreement.clip(0) ** rule.power
+    support, likeness = {}, agreement.clip(0) ** np.interp(cloud.wideness, [0, 1], rule.powers)
     for source, trust in rule.trust.items():
         weights = np.bincount(which, [c.weight * (c.source == source) for c in candidates])
         support[source] = trust * np.sqrt(likeness @ (weights * balance ** (2 * (source in _BY_NEIGHBOURS))))

@@ -119,7 +119,7 @@ def _search(starts: _Starts, suggested: list[int], n_rows: int) -> list[StudentM
 def _clarity(dip: float, distance: float, order: int) -> float:
     return float(expit(6.5 * dip + 2 * max(distance - 4.5, 0) - 1.05 * np.log(order) - 2.05))
 
-# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #d00848cf
+# %% ../../../../nbs/cluster/dlcc/auto/mixtures.ipynb #0c36222f
 _SHAPES = {"shared": "one shape and size", "scaled": "one shape", "free": "a shape each"}
 
 
@@ -145,12 +145,10 @@ def mixture_candidates(cloud: Cloud, count: int | None = None) -> list[Candidate
         if share >= 0.01 and labels.max() > 0:
             dip, distance, least_dip = separation(cloud, labels)
             clarity = _clarity(dip, distance, labels.max() + 1)
-            weight = share * clarity**2
-            if count:
-                weight *= min(1, _AXES / cloud.points.shape[1]) ** 2
-            elif order > max(8, 0.85 * sizes.max()):
+            weight = share * (clarity * min(1, _AXES / cloud.points.shape[1])) ** 2
+            if not count and order > max(8, 0.85 * sizes.max()):
                 weight = 0.0
-            else:
+            elif not count:
                 inheritance = (
                     np.sqrt(share / shares.max()) * expit(18 * (least_dip - 0.1)) * min(1, clarity / 0.4)
                 )

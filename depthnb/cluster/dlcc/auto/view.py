@@ -23,7 +23,7 @@ from ....stats.student import fit_student
 from ....tables.column_types import FEW_LEVELS
 from ....tables.schema import Schema
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #ab4641b5
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #32107250
 _BLOCK_CELLS = 200_000  # so that a wide table is never held as float64
 
 
@@ -78,6 +78,11 @@ class View:
     def blur(self) -> FloatArray:
         "The covariance of the noise that would hide the discreteness of the columns."
         return self.axes.T * self.coding.blur[self.kept] ** 2 @ self.axes
+
+    @property
+    def neighbour_blur(self) -> FloatArray:
+        "The part of `blur` that is added before neighbours are found."
+        return self.axes.T * self.coding.neighbour_blur[self.kept] ** 2 @ self.axes
 
 
 def _has_categories(coding: Coding, kept: BoolArray) -> bool:
