@@ -23,7 +23,7 @@ TASKS: dict[str, tuple[str, list[list[str]]]] = {
     "demo": (".", [["depthnb", "demo"]]),
     "test": (
         ".[dev]",
-        [["nbdev_test", "--n_workers", "2"], ["pytest", "--numprocesses", "2", "--dist", "loadfile"]],
+        [["nbdev_test", "--n_workers", "2"], ["pytest", "--numprocesses", "2", "--dist", "worksteal"]],
     ),
     "setup": (".[dev]", []),
 }
