@@ -13,12 +13,12 @@ import openpyxl
 import pandas as pd
 import pytest
 from customers import MEASUREMENTS, customers
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import depthnb as dn
 from depthnb.tables.reading import load_table
-from depthnb.tables.sources import Dialect
+from depthnb.tables.sources import Dialect, as_utf8
 from depthnb.tables.writing import write_table, write_text
 
 
@@ -218,6 +218,20 @@ def test_options_settle_what_is_ambiguous():
     assert read("x\n1,5\n2,5\n", delimiter=";")["x"].tolist() == [1.5, 2.5]
 
 
+@given(
+    st.lists(st.text("éÅÄñ½€–“œ°a", min_size=1, max_size=4), min_size=1, max_size=3),
+    st.sampled_from([2, 40, 400]),
+    st.sampled_from(["cp1252", "utf-8", "utf-16", "utf-16-be"]),
+)
+@example(["é"], 40, "cp1252")
+@example(["Å"], 40, "cp1252")
+def test_text_that_is_no_prose_is_decoded(words, n_rows, encoding):
+    content = "x,y\n" + "".join(
+        f"{row / 7:.2f},{cell}\n" for row, cell in enumerate(np.resize(words, n_rows))
+    )
+    assert as_utf8(content.encode(encoding), Dialect(), []).decode() == content
+
+
 def test_workbook_cells_keep_their_meaning():
     workbook = openpyxl.Workbook()
     workbook.active.append(["cover page"])
@@ -246,7 +260,7 @@ def test_workbook_cells_keep_their_meaning():
         ('[{"a": 1}, {"a": 2}]', "JSON"),
         ("[1.5, 2]\n[3, 4.5]\n", "JSON Lines"),
         (tarred(), "tar archive"),
-        (("x,город\n" + "1.5,Москва\n2.5,Казань\n" * 40).encode("cp1251"), "encoding="),
+        (("x,город\n" + "1.5,Москва\n2.5,Казань\n" * 40).encode("cp1251"), "'ãîðîä'.*encoding="),
         (b"\xd0\xcf\x11\xe0" + bytes(99), r"\.xls"),
         (np.random.default_rng(0).bytes(999), "not a table"),
         (SPELLINGS["excel"](customers())[:-99], "cut short"),

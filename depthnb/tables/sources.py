@@ -122,7 +122,7 @@ def read_bytes(source: Any, dialect: Dialect) -> bytes:
         raise ValueError("This is a tar archive; unpack it and name the table.")
     return data
 
-# %% ../../nbs/tables/sources.ipynb #b4a0361f
+# %% ../../nbs/tables/sources.ipynb #a92d65d8
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252"]
 
 
@@ -131,7 +131,7 @@ def as_utf8(data: bytes, dialect: Dialect, notes: list[str]) -> bytes:
     encoding, cure = dialect.encoding, f"name its encoding with {dialect.option('encoding')}"
     if encoding is None:
         sample = data[: 1 << 16] if data.isascii() else data  # the rest would tell nothing more
-        found = [match.encoding for match in from_bytes(sample, cp_isolation=_ENCODINGS, threshold=2)]
+        found = [match.encoding for match in from_bytes(sample, cp_isolation=_ENCODINGS, threshold=math.inf)]
         is_wide = data[:999].count(0) > len(data[:999]) / 10
         encoding = min(
             found, key=lambda name: (name.startswith("utf_16") != is_wide, name == "cp1252"), default=""
@@ -151,6 +151,10 @@ def as_utf8(data: bytes, dialect: Dialect, notes: list[str]) -> bytes:
     if data.startswith(b"%PDF") or len(re.findall(b"[\1-\10\16-\31]", data[:4096])) > len(data[:4096]) / 50:
         raise ValueError("This is not a table in CSV, TSV, Excel, OpenDocument, Parquet or .npy format.")
     if encoding == "cp1252" and not dialect.encoding:
+        if garbled := re.search("[À-ÿ]{5,}", data.decode()):  # no Western word is all accents
+            raise ValueError(
+                f"The text is not Unicode, and as Windows-1252 it reads {garbled[0][:20]!r}; {cure}."
+            )
         notes.append(f"The text is not UTF-8, and was read as Windows-1252; if it is garbled, {cure}.")
     # pandas would end a cell at a NUL; DOS programs end a file with Ctrl-Z.
     return data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").removesuffix(b"\x1a")
