@@ -3,6 +3,7 @@
 import datetime
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -168,3 +169,9 @@ def test_depth_takes_an_arrow_table():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 2)), columns=["x", "y"])
     assert np.array_equal(dn.depth(pa.table(table[:5]), pa.table(table)), dn.depth(table[:5], table))
     assert list(dn.DBCA().fit(pa.table(table)).feature_names_in_) == ["x", "y"]
+
+
+def test_an_excel_97_workbook_is_read():
+    table = dn.read_table(Path(__file__).with_name("excel97.xls"))
+    assert table.iloc[0].tolist() == ["Århus", "007", datetime.date(2024, 1, 31), 1.25]
+    assert np.array_equal(table["spend"], [1.25, np.nan, -3000], equal_nan=True)
