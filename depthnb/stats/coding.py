@@ -140,7 +140,7 @@ def _fit_places(values: FloatArray, latitude: int, longitude: int) -> Places | N
     axes = (axes * np.sign(axes.sum(axis=0)))[:, ::-1][:, : 3 - is_regional]
     return Places(latitude, longitude, centre, axes / np.sqrt(variances.sum() / 2))
 
-# %% ../../nbs/stats/coding.ipynb #4139d881
+# %% ../../nbs/stats/coding.ipynb #2aaac250
 @dataclass(frozen=True)
 class Coding:
     "The map from encoded rows to coded ones: numbers first, then places, then categories. A gap stays NaN."
@@ -170,7 +170,7 @@ class Coding:
     def neighbour_blur(self) -> FloatArray:
         "`blur`, with less for small spikes if there are several."
         jumps = self.numbers.jumps
-        least = 1 / max(np.count_nonzero(jumps), 1)
+        least = 1 / max(int(np.count_nonzero(jumps)), 1)
         return self._blur(jumps * (self.numbers.modal_shares / _FULL_SPIKE).clip(least, 1))
 
     def _blur(self, jumps: FloatArray) -> FloatArray:
