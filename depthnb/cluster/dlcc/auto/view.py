@@ -23,7 +23,7 @@ from ....stats.student import fit_student
 from ....tables.column_types import FEW_LEVELS
 from ....tables.schema import Schema
 
-# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #32107250
+# %% ../../../../nbs/cluster/dlcc/auto/view.ipynb #27ae643e
 _BLOCK_CELLS = 200_000  # so that a wide table is never held as float64
 
 
@@ -82,6 +82,8 @@ class View:
     @property
     def neighbour_blur(self) -> FloatArray:
         "The part of `blur` that is added before neighbours are found."
+        if _has_categories(self.coding, self.kept):  # a spike left sharp would outweigh the blurred levels
+            return self.blur
         return self.axes.T * self.coding.neighbour_blur[self.kept] ** 2 @ self.axes
 
 
