@@ -9,7 +9,8 @@ both = pytest.mark.parametrize("alternative", ["location", "scale"])
 X, Y = np.split(np.random.default_rng(0).standard_t(3, size=(70, 3)), [30])
 
 
-@pytest.mark.parametrize(("alternative", "law"), [("location", "counts"), ("scale", "cauchy")])
+@both
+@pytest.mark.parametrize("law", ["cauchy", "counts"])
 def test_the_level_holds(alternative, law):
     rng, pvalues = np.random.default_rng(0), []
     for seed in range(400):
