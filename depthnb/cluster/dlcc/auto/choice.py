@@ -22,7 +22,7 @@ from ....core.compile import kernel
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
 
-# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #9dfef6bb
+# %% ../../../../nbs/cluster/dlcc/auto/choice.ipynb #250ba42e
 SOURCES = [basin_candidates, chain_candidates, community_candidates, mixture_candidates, class_candidates]
 
 
@@ -39,19 +39,19 @@ class Criterion(NamedTuple):
 
 FREE = Criterion(
     {"basins": 2, "chains": 1.15, "communities": 3.3, "mixtures": 2.5, "classes": 2.2},
-    (6, 4),
-    0.85,
-    0.036,
-    0,
-    0,
+    powers=(6, 4),
+    cut=0.85,
+    entropy=0.036,
+    evenness=0,
+    gaps=0,
 )
 TOLD = Criterion(
     {"basins": 2, "chains": 3.2, "communities": 2.4, "mixtures": 8, "classes": 25, "k-means": 1.8},
-    (2, 2),
-    3,
-    0,
-    2.4,
-    3,
+    powers=(2, 2),
+    cut=3,
+    entropy=0,
+    evenness=2.4,
+    gaps=3,
 )
 COARSER = TOLD._replace(trust=TOLD.trust | {"mixtures": 3.5})
 
