@@ -15,8 +15,8 @@ from scipy.spatial import cKDTree
 from sklearn.datasets import make_blobs
 
 import depthnb as dn
-from depthnb.cluster.dlcc.assignment import classify
-from depthnb.cluster.dlcc.centres import find_local_centres
+from depthnb.cluster.local_centres.assignment import classify
+from depthnb.cluster.local_centres.centres import find_local_centres
 from depthnb.core.blocks import workers
 from depthnb.similarity.choice import build_geometry
 from depthnb.stats.covariance import robust_ellipsoid

@@ -11,7 +11,7 @@ import pandas as pd
 from measure import report, seconds
 
 import depthnb as dn
-from depthnb.tables.writing import write_table
+from depthnb.files.writing import write_table
 
 N_ROWS = 1_000_000
 

@@ -14,10 +14,10 @@ import pandas as pd
 from tables import Table, agreement, generated_tables, public_tables
 
 from depthnb.cluster.dlcc.auto import choice, cloud, mixtures, view
-from depthnb.cluster.dlcc.auto.sample import thinned
+from depthnb.columns.schema import infer_schema, with_ordered_levels
 from depthnb.core.blocks import workers
+from depthnb.partitions.working_sample import thinned
 from depthnb.stats import coding
-from depthnb.tables.schema import infer_schema, with_ordered_levels
 
 # For speed, a table is cut to 3,000 rows and 500 columns.
 GROUPS = {"seven": "measured", "suite": "shapes", "embedded": "wide"}
@@ -33,16 +33,20 @@ def keep_all(coded: np.ndarray, *_: Any) -> tuple[np.ndarray, bool]:
 
 VIEW_RULES: dict[str, tuple[Any, str, Any]] = {
     "Straighten skewed columns": (coding, "choose_bend", lambda _: (0.0, 0.0)),
-    "Blur discrete columns": (coding, "BLUR", 0.0),
+    "Jitter discrete columns": (coding, "JITTER", 0.0),
     "Treat a spike like a flag": (coding, "SPIKE_SHARE", 2.0),
-    "Blur several small spikes less": (coding, "_FULL_SPIKE", 1e-9),
-    "Leave out idle columns": (view, "_telling", keep_all),
+    "Jitter several small spikes less": (coding, "_FULL_SPIKE", 1e-9),
+    "Leave out idle columns": (view, "_select_columns", keep_all),
     "Keep a column that has its own valley": (view, "has_valley", lambda *_: False),
     "Place gaps by donors, not means": (view, "fill_from_donors", with_means),
     "Keep signal axes, not the most there is room for": (view, "SPARE_AXES", 2 * view.MOST_AXES),
     "Put rows with many signal axes on a sphere": (view, "on_sphere", lambda points, _: points),
     "Stretch thin directions": (view, "_MOST_STRETCHED", 0),
-    "Set gross outliers aside": (cloud, "_is_gross", lambda neighbours, _: np.zeros(len(neighbours), bool)),
+    "Set gross outliers aside": (
+        cloud,
+        "_is_extreme_outlier",
+        lambda neighbours, _: np.zeros(len(neighbours), bool),
+    ),
 }
 CHOICE_RULES: dict[str, tuple[Any, str, Any]] = {
     "Subtract the links cut": (choice, "FREE", choice.FREE._replace(cut=0)),
@@ -79,9 +83,9 @@ def losses(table: Table) -> dict[str, float]:
 
     def look() -> tuple[Any, np.ndarray, list[Any]]:
         fitted = view.fit_view(values, schema)
-        seen, kept = cloud.make_cloud(fitted.place(values), fitted.neighbour_blur, fitted.has_signal)
-        seen = replace(seen, blur=fitted.blur, cells=fitted.cells(values[kept]))
-        if (key := seen.points.tobytes() + seen.blur.tobytes() + seen.neighbours.tobytes()) not in offered:
+        seen, kept = cloud.neighbour_graph(fitted.place(values), fitted.neighbour_jitter, fitted.has_signal)
+        seen = replace(seen, jitter=fitted.jitter, cells=fitted.cells(values[kept]))
+        if (key := seen.points.tobytes() + seen.jitter.tobytes() + seen.neighbours.tobytes()) not in offered:
             offered[key] = [candidate for source in choice.SOURCES for candidate in source(seen)]
         return seen, kept, offered[key]
 

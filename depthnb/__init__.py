@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from depthnb.explanations.explaining import explain as explain
     from depthnb.storage.models import load as load
     from depthnb.storage.models import save as save
-    from depthnb.tables.reading import read_table as read_table
+    from depthnb.files.reading import read_table as read_table
     from depthnb.report.page import write_report as write_report
     from depthnb.cluster.bisecting.estimator import BisectingSpatialMedian as BisectingSpatialMedian
     from depthnb.cluster.cdibm.estimator import CDIBM as CDIBM
@@ -56,7 +56,7 @@ _HOMES = {
     "depth_matrix": "similarity.matrix",
     "sweep": "search.sweeps",
     "make_von_mises_fisher": "datasets.shapes",
-    "read_table": "tables.reading",
+    "read_table": "files.reading",
     "explain": "explanations.explaining",
     "write_report": "report.page",
     "save": "storage.models",

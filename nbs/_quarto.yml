@@ -39,51 +39,51 @@ website:
           - section: DLCC
             contents:
               - cluster/dlcc/estimator.ipynb
-              - cluster/dlcc/centres.ipynb
+              - cluster/dlcc/parameters.ipynb
+              - cluster/dlcc/shared.ipynb
               - section: The automatic strategy
                 contents:
-                  - cluster/dlcc/auto/automatic.ipynb
-                  - cluster/dlcc/auto/sample.ipynb
-                  - cluster/dlcc/auto/view.ipynb
-                  - cluster/dlcc/auto/directions.ipynb
-                  - cluster/dlcc/auto/cloud.ipynb
-                  - cluster/dlcc/auto/candidates.ipynb
-                  - cluster/dlcc/auto/basins.ipynb
-                  - cluster/dlcc/auto/chains.ipynb
-                  - cluster/dlcc/auto/communities.ipynb
-                  - cluster/dlcc/auto/mixtures.ipynb
-                  - cluster/dlcc/auto/classes.ipynb
-                  - cluster/dlcc/auto/valleys.ipynb
-                  - cluster/dlcc/auto/choice.ipynb
-                  - cluster/dlcc/auto/requests.ipynb
-                  - cluster/dlcc/auto/tree.ipynb
-                  - cluster/dlcc/auto/account.ipynb
-                  - cluster/dlcc/auto/importances.ipynb
-                  - cluster/dlcc/auto/stability.ipynb
+                  - cluster/auto/automatic.ipynb
+                  - cluster/auto/graph.ipynb
+                  - cluster/auto/candidates.ipynb
+                  - cluster/auto/sources/basins.ipynb
+                  - cluster/auto/sources/chains.ipynb
+                  - cluster/auto/sources/communities.ipynb
+                  - cluster/auto/sources/mixtures.ipynb
+                  - cluster/auto/sources/classes.ipynb
+                  - cluster/auto/valleys.ipynb
+                  - cluster/auto/choice.ipynb
+                  - cluster/auto/requests.ipynb
+                  - cluster/auto/account.ipynb
+                  - cluster/auto/routes.ipynb
+                  - cluster/auto/refinement.ipynb
+                  - cluster/auto/splitting.ipynb
+                  - cluster/auto/stability.ipynb
               - section: The paper's strategies
                 contents:
-                  - cluster/dlcc/paper/filtering.ipynb
-                  - cluster/dlcc/paper/grouping.ipynb
-                  - cluster/dlcc/paper/temporary.ipynb
-                  - cluster/dlcc/assignment.ipynb
-                  - cluster/dlcc/paper/selection.ipynb
-              - cluster/dlcc/hierarchy.ipynb
-              - cluster/dlcc/parameters.ipynb
-              - cluster/dlcc/fitting.ipynb
-              - cluster/dlcc/discovery.ipynb
-              - cluster/dlcc/refinement.ipynb
-              - cluster/dlcc/blockwise.ipynb
-              - cluster/dlcc/predictor.ipynb
-              - cluster/cluster_depth.ipynb
-              - cluster/outlyingness.ipynb
-              - cluster/dlcc/detector.ipynb
-              - cluster/dlcc/census.ipynb
-              - cluster/dlcc/steering.ipynb
-              - cluster/dlcc/released.ipynb
-              - cluster/dlcc/validity.ipynb
-              - cluster/dlcc/stages.ipynb
-              - cluster/dlcc/shared.ipynb
-              - cluster/standing.ipynb
+                  - cluster/local_centres/centres.ipynb
+                  - cluster/local_centres/filtering.ipynb
+                  - cluster/local_centres/grouping.ipynb
+                  - cluster/local_centres/temporary.ipynb
+                  - cluster/local_centres/assignment.ipynb
+                  - cluster/local_centres/selection.ipynb
+                  - cluster/local_centres/hierarchy.ipynb
+                  - cluster/local_centres/stages.ipynb
+              - section: The fitted clustering
+                contents:
+                  - cluster/fitted/clustering.ipynb
+                  - cluster/fitted/predictor.ipynb
+                  - cluster/fitted/prototypes.ipynb
+                  - cluster/fitted/steering.ipynb
+                  - cluster/fitted/hierarchy.ipynb
+                  - cluster/fitted/tree.ipynb
+                  - cluster/fitted/cluster_depth.ipynb
+                  - cluster/fitted/outlyingness.ipynb
+                  - cluster/fitted/detector.ipynb
+                  - cluster/fitted/importances.ipynb
+                  - cluster/fitted/likelihood.ipynb
+                  - cluster/fitted/settings.ipynb
+                  - cluster/fitted/standing.ipynb
           - cluster/dbca.ipynb
           - section: CRAD
             contents:
@@ -154,6 +154,7 @@ website:
           - storage/models.ipynb
           - storage/archives.ipynb
           - storage/tags.ipynb
+          - storage/upgrades.ipynb
       - section: Files and the command
         contents:
           - cli/arguments.ipynb
@@ -164,19 +165,14 @@ website:
           - cli/folders.ipynb
           - cli/scheduler.ipynb
           - cli/console.ipynb
-          - tables/reading.ipynb
-          - tables/sources.ipynb
-          - tables/grids.ipynb
-          - tables/delimited.ipynb
-          - tables/layout.ipynb
-          - tables/spelling.ipynb
-          - tables/columns.ipynb
-          - tables/column_types.ipynb
-          - tables/schema.ipynb
-          - tables/partitions.ipynb
-          - tables/sampling.ipynb
-          - tables/writing.ipynb
-          - tables/folders.ipynb
+          - files/reading.ipynb
+          - files/sources.ipynb
+          - files/grids.ipynb
+          - files/delimited.ipynb
+          - files/layout.ipynb
+          - files/spelling.ipynb
+          - files/writing.ipynb
+          - files/folders.ipynb
       - section: Reproductions
         contents:
           - papers/dlcc.ipynb
@@ -205,13 +201,32 @@ website:
               - neighbours/tree.ipynb
               - neighbours/products.ipynb
               - neighbours/cells.ipynb
+          - section: Views
+            contents:
+              - views/table.ipynb
+              - views/directions.ipynb
+              - views/coding.ipynb
+              - views/numbers.ipynb
+              - views/levels.ipynb
+              - views/places.ipynb
+              - views/straightening.ipynb
+              - views/relevance.ipynb
+              - views/donors.ipynb
+          - section: Tables in pieces
+            contents:
+              - partitions/table.ipynb
+              - partitions/sampling.ipynb
+              - partitions/working_sample.ipynb
+              - partitions/labelling.ipynb
+          - section: Columns
+            contents:
+              - columns/inference.ipynb
+              - columns/roles.ipynb
+              - columns/schema.ipynb
+              - columns/names.ipynb
           - section: Statistics
             contents:
               - stats/scaling.ipynb
-              - stats/coding.ipynb
-              - stats/donors.ipynb
-              - stats/straightening.ipynb
-              - stats/relevance.ipynb
               - stats/axes.ipynb
               - stats/space.ipynb
               - stats/covariance.ipynb

@@ -16,7 +16,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from depthnb.app.cli import main
 from samples import blobs
 from saved_models import ESTIMATORS, answers, fitted, table
 from sklearn.cluster import AgglomerativeClustering
@@ -26,6 +25,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import depthnb as dn
+from depthnb.app.cli import main
 
 COMMANDS = ["cluster", "predict", "sweep", "demo"]
 SWEEPS = {

@@ -13,7 +13,7 @@ from sklearn.datasets import make_moons
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.cluster.dlcc.auto import cloud
+from depthnb.cluster.auto import graph
 from depthnb.datasets.generated import overlapping_groups
 from depthnb.datasets.published import load_published
 
@@ -115,7 +115,7 @@ def test_the_model_explains_itself():
 
 
 def test_too_many_basins_are_coarsened(monkeypatch):
-    monkeypatch.setattr(cloud, "_MAX_BASINS", 20)
+    monkeypatch.setattr(graph, "_MAX_BASINS", 20)
     moons, truth = make_moons(1000, noise=0.05, random_state=0)
     fitted = dn.DLCC().fit(moons)
     assert fitted.hierarchy_.n_leaves <= 20 and same_partition(fitted.labels_, truth)

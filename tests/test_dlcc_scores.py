@@ -15,7 +15,8 @@ from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
 import depthnb as dn
-from depthnb.cluster.outlyingness import fit_outlyingness
+from depthnb.cluster.dlcc.estimator import fitted_clustering
+from depthnb.cluster.fitted.outlyingness import fit_outlyingness
 from depthnb.neighbours.cells import build_cells, near_rows
 from depthnb.stats.scaling import column_scaling
 
@@ -132,13 +133,14 @@ def test_a_large_table_is_labelled_alike_in_any_block():
     rng, truth = np.random.default_rng(0), np.arange(14_000) % 3
     X = (1.5 * rng.normal(size=(3, 8))[truth] + rng.normal(size=(14_000, 8))).astype(np.float32)
     model = dn.DLCC(n_clusters=3).fit(X)
-    predictor = pickle.loads(pickle.dumps(model._predictor))
+    predictor = pickle.loads(pickle.dumps(fitted_clustering(model).predictor))
     assert np.array_equal(model.predict(X), model.labels_)
     blocks = [model.score_rows(block) for block in np.split(X[:900], [1, 8, 333])]
     assert np.array_equal(
         np.hstack(blocks), [v[:900] for v in (model.labels_, model.depth_, model.outlier_scores_)]
     )
-    assert np.array_equal(predictor.locate(model._sample.values), model._census.sample_sites)
+    refitting = fitted_clustering(model).refitting
+    assert np.array_equal(predictor.locate(refitting.sample.values), refitting.prototypes)
     new = X[:1000] + rng.normal(0, 0.5, (1000, 8))
     slow = predictor.labels[cdist(predictor.view.place(new), predictor.points).argmin(axis=1)]
     assert np.mean(model.predict(new) == slow) > 0.98

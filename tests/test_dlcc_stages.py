@@ -7,11 +7,11 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.metrics.cluster import contingency_matrix
 
 import depthnb as dn
-from depthnb.cluster.dlcc.assignment import Assigner, deepest_centres
-from depthnb.cluster.dlcc.centres import LocalCentres, find_local_centres
-from depthnb.cluster.dlcc.paper.filtering import Centres, cut_by_angle, filter_for_max, rank_for_min
-from depthnb.cluster.dlcc.paper.grouping import group_for_max, group_for_min, overlaps
-from depthnb.cluster.dlcc.paper.temporary import temporary_for_min, viable_groups
+from depthnb.cluster.local_centres.assignment import Assigner, deepest_centres
+from depthnb.cluster.local_centres.centres import LocalCentres, find_local_centres
+from depthnb.cluster.local_centres.filtering import Centres, cut_by_angle, filter_for_max, rank_for_min
+from depthnb.cluster.local_centres.grouping import group_for_max, group_for_min, overlaps
+from depthnb.cluster.local_centres.temporary import temporary_for_min, viable_groups
 from depthnb.metrics.dc import DCScorer, cluster_thresholds
 
 pytestmark = pytest.mark.usefixtures("published")

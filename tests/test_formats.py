@@ -16,9 +16,9 @@ from pyarrow import parquet
 from python_calamine import load_workbook
 
 import depthnb as dn
-from depthnb.tables.reading import load_table
-from depthnb.tables.sources import Dialect
-from depthnb.tables.writing import write_table
+from depthnb.files.reading import load_table
+from depthnb.files.sources import Dialect
+from depthnb.files.writing import write_table
 
 
 def write_ods(table, file):

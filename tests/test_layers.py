@@ -7,8 +7,11 @@ from pathlib import Path
 LAYERS = [
     "core",
     "datasets",
-    "tables",
+    "columns",
+    "files",
+    "partitions",
     "stats",
+    "views",
     "neighbours",
     "depths",
     "similarity",
@@ -24,7 +27,7 @@ LAYERS = [
 PACKAGE = Path(__file__).parent.parent / "depthnb"
 
 
-def imported_layers(path):
+def imported_modules(path):
     package = ["depthnb", *path.relative_to(PACKAGE).parts[:-1]]
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
@@ -34,18 +37,26 @@ def imported_layers(path):
             modules = [alias.name.split(".") for alias in node.names]
         else:
             continue
-        yield from (m[1] for m in modules if m[0] == "depthnb" and len(m) > 1 and m[1] in LAYERS)
+        yield from (m for m in modules if m[0] == "depthnb" and len(m) > 1 and m[1] in LAYERS)
 
 
 def test_imports_point_only_down():
     pairs = {
-        (layer, used, path.name)
+        (layer, module[1], path.name)
         for layer in LAYERS
         for path in (PACKAGE / layer).rglob("*.py")
-        for used in imported_layers(path)
+        for module in imported_modules(path)
     }
     assert any(layer != used for layer, used, _ in pairs)
     assert not [pair for pair in pairs if LAYERS.index(pair[1]) > LAYERS.index(pair[0])]
+
+
+def test_the_folders_of_dlcc_import_only_down():
+    folders = ["fitted", "local_centres", "auto", "dlcc"]
+    for place, folder in enumerate(folders):
+        paths = list((PACKAGE / "cluster" / folder).rglob("*.py"))
+        used = {module[2] for path in paths for module in imported_modules(path) if module[1] == "cluster"}
+        assert paths and not used & set(folders[place + 1 :]), folder
 
 
 def test_importing_loads_neither_matplotlib_nor_distributed():
@@ -60,7 +71,7 @@ def private_names(path):
         match node:
             case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Name(name, ast.Store()):
                 defined.add(name)
-            case ast.Attribute(attr=name, ctx=ast.Store()):
+            case ast.Attribute(value=ast.Name("self" | "cls"), attr=name, ctx=ast.Store()):
                 defined.add(name)
             case ast.Attribute(value=owner, attr=name) if ast.unparse(owner) not in (
                 "self",
@@ -80,3 +91,8 @@ def test_no_module_uses_another_s_private_names():
         path: imported | (taken - defined) & ours for path, (defined, imported, taken) in modules.items()
     }
     assert ours and not {path: names for path, names in reached.items() if names}
+
+
+def test_setting_another_s_private_attribute_counts_as_using_it(tmp_path):
+    (tmp_path / "module.py").write_text("def fit(model):\n    model._state = 1\n")
+    assert private_names(tmp_path / "module.py") == [set(), set(), {"_state"}]

@@ -17,9 +17,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import depthnb as dn
-from depthnb.tables.reading import load_table
-from depthnb.tables.sources import Dialect, as_utf8
-from depthnb.tables.writing import write_table, write_text
+from depthnb.files.reading import load_table
+from depthnb.files.sources import Dialect, as_utf8
+from depthnb.files.writing import write_table, write_text
 
 
 def read(content, **options):
@@ -338,7 +338,7 @@ def test_a_file_read_in_pieces_is_the_file_read_whole(monkeypatch, name):
     table = customers().assign(name=name, visits=np.arange(120) % 7, plz=[10115] * 119 + ["01067"])
     content = with_line(spelled(table, lineterminator="\r\n"), 1, "\r\n")
     whole = read(content)
-    monkeypatch.setattr("depthnb.tables.delimited._PIECE_BYTES", 200)
+    monkeypatch.setattr("depthnb.files.delimited._PIECE_BYTES", 200)
     pd.testing.assert_frame_equal(read(content), whole)
     assert whole["plz"].iloc[-1] == "01067" and list(whole.select_dtypes("number")) == [
         *MEASUREMENTS,

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from depthnb.tables import sampling
-from depthnb.tables.partitions import Partitions, Rows, partitions_of
-from depthnb.tables.sampling import draw_rows, draw_sample, extents_of, row_keys
+from depthnb.partitions import sampling
+from depthnb.partitions.sampling import draw_rows, draw_sample, extents_of, row_keys
+from depthnb.partitions.table import Partitions, Rows, partitions_of
 
 
 def drawn(table, size):

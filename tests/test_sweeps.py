@@ -14,7 +14,7 @@ from sklearn.preprocessing import StandardScaler
 from sweep_probes import Probe, fits
 
 import depthnb as dn
-from depthnb.cluster.dlcc import stages
+from depthnb.cluster.local_centres import stages
 from depthnb.metrics.stability import cluster_stability
 
 X, GROUPS = blobs()

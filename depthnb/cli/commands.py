@@ -31,17 +31,17 @@ from .folders import label_folder, lazy_rows
 from .labelling import RESULT_COLUMNS, Scores, labelled, score_new_rows, standing_of
 from .recipes import Recipe, Usable, medians_of, read_for_fit, read_for_model, usable_rows
 from .scheduler import connected, on_cluster
-from ..cluster.dlcc.blockwise import portable
-from ..cluster.standing import fit_standing
+from ..cluster.dlcc.estimator import portable
+from ..cluster.fitted.standing import fit_standing
+from ..columns.roles import find_columns
 from ..core.files import atomic_write, check_destination
 from ..core.validation import first_few
 from ..explanations.explaining import explain
+from ..files.folders import Piece, check_folder, glimpse, pieces_of
+from ..files.reading import Table
+from ..files.sources import Dialect
+from ..files.writing import check_format, write_table, write_text
 from ..storage.models import Saved, read_saved, write_saved
-from ..tables.columns import find_columns
-from ..tables.folders import Piece, check_folder, glimpse, pieces_of
-from ..tables.reading import Table
-from ..tables.sources import Dialect
-from ..tables.writing import check_format, write_table, write_text
 
 # %% ../../nbs/cli/commands.ipynb #056ffb78
 def _same_file(first: str, second: str) -> bool:

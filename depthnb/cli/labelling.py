@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from .recipes import Usable
-from ..cluster.dlcc.fitting import schema_of
-from ..cluster.standing import Standing
+from ..cluster.dlcc.estimator import schema_of
+from ..cluster.fitted.standing import Standing
+from ..columns.names import distinct_names
 from ..core.validation import FloatArray, IntArray
-from ..tables.layout import distinct_names
 
 # %% ../../nbs/cli/labelling.ipynb #29d37a64
 Scores: TypeAlias = tuple[IntArray, FloatArray, FloatArray]

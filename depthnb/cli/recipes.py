@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cluster.dlcc.fitting import schema_of
+from ..cluster.dlcc.estimator import schema_of
+from ..columns.inference import infer_type, numbers_in
+from ..columns.roles import find_columns
+from ..columns.schema import Column
 from ..core.validation import BoolArray, FloatArray, first_few
+from ..files.reading import Table, load_table
+from ..files.sources import Dialect
+from ..files.spelling import MISSING_WORDS, is_whole, read_number
 from ..storage.models import Saved
-from ..tables.column_types import infer_type, numbers_in
-from ..tables.columns import find_columns
-from ..tables.reading import Table, load_table
-from ..tables.schema import Column
-from ..tables.sources import Dialect
-from ..tables.spelling import MISSING_WORDS, is_whole, read_number
 
 # %% ../../nbs/cli/recipes.ipynb #946e5fd2
 def level_text(level: Any) -> str:

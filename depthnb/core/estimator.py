@@ -11,11 +11,14 @@ from typing import Any
 
 from sklearn.base import BaseEstimator
 
+from .moved import upgraded_state
+
 # %% ../../nbs/core/estimator.ipynb #557181c8
 class Estimator(BaseEstimator):
     "The base of every depthnb estimator."
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        state = upgraded_state(type(self), state)
         parameters = inspect.signature(type(self)).parameters.values()
         self.__dict__.update({p.name: p.default for p in parameters if p.default is not p.empty} | state)
 

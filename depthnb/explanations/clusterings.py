@@ -15,13 +15,13 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
-from ..cluster.dlcc.fitting import with_rows
-from ..cluster.standing import fit_standing
+from ..cluster.dlcc.estimator import with_rows
+from ..cluster.fitted.standing import fit_standing
+from ..columns.inference import infer_type, without_blanks
+from ..columns.roles import DATE, naming_role
 from ..core.rows import canonical_order, sample_rows
 from ..core.validation import FloatArray, IntArray, first_few, in_memory
 from ..stats.scaling import column_scaling
-from ..tables.column_types import infer_type, without_blanks
-from ..tables.columns import DATE, naming_role
 
 # %% ../../nbs/explanations/clusterings.ipynb #a4ee5d2f
 _ANSWERS = {"true": True, "yes": True, "false": False, "no": False}

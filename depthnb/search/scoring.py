@@ -15,13 +15,13 @@ import pandas as pd
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score, calinski_harabasz_score, silhouette_score
 
-from ..cluster.dlcc.auto.sample import SAMPLE_ROWS, typed_sample
-from ..cluster.dlcc.auto.view import fit_view
 from ..core.rows import canonical_order, sample_rows
 from ..core.validation import FloatArray, IntArray, check_choice
 from ..metrics.dc import DCScorer
 from ..metrics.stability import take_rows
-from ..tables.sampling import draw_rows
+from ..partitions.sampling import draw_rows
+from ..partitions.working_sample import SAMPLE_ROWS, typed_sample
+from ..views.table import fit_view
 
 # %% ../../nbs/search/scoring.ipynb #9114e77c
 def _sampled_dc(scorer: DCScorer, rows: IntArray, labels: IntArray) -> float:

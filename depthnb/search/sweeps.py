@@ -27,10 +27,10 @@ from ..core.blocks import current_client, finished_tasks, workers
 from ..core.files import FilePath
 from ..core.validation import FloatArray, IntArray, check_integer
 from ..metrics.stability import checked_rows, mean_overlaps, subsamples, take_rows
+from ..partitions.table import check_weights
 from .checkpoints import Checkpoint, close_checkpoint, open_checkpoint, resumed_outcomes
 from .fingerprints import fingerprint, stable_parameters
 from .scoring import check_scoring, objection, table_scorer
-from ..tables.partitions import check_weights
 
 # %% ../../nbs/search/sweeps.ipynb #9d783101
 _Setting: TypeAlias = dict[str, Any]

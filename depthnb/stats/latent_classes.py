@@ -17,7 +17,7 @@ class Cells(NamedTuple):
     "A table as centred numbers, and an indicator for each level of its categories."
 
     numbers: FloatArray
-    blur: FloatArray  # of each number
+    jitter: FloatArray  # of each number
     indicators: FloatArray
     owners: IntArray  # the category of each indicator
 
@@ -40,10 +40,10 @@ class LatentClasses(NamedTuple):
 # %% ../../nbs/stats/latent_classes.ipynb #e41cbe23
 def fit_classes(cells: Cells, start: IntArray, correlated: bool, steps: int = 40) -> LatentClasses:
     "Up to `steps` of EM from the labels `start`."
-    numbers, blur, indicators, owners = cells
+    numbers, jitter, indicators, owners = cells
     (n_rows, n_numbers), count = numbers.shape, start.max() + 1
     siblings, totals = 1.0 * (owners[:, None] == owners), indicators.sum(axis=0) + 1e-3
-    prior, moments = totals / (totals @ siblings), numbers.T @ numbers / n_rows + np.diag(blur**2 + 1e-3)
+    prior, moments = totals / (totals @ siblings), numbers.T @ numbers / n_rows + np.diag(jitter**2 + 1e-3)
     shares, likelihood = np.eye(count)[start], -np.inf
     for _ in range(steps):
         sizes, levels = shares.sum(axis=0) + 1e-9, shares.T @ indicators + prior

@@ -49,7 +49,9 @@ def _whitener(covariance: FloatArray) -> FloatArray:
 
 # %% ../../nbs/stats/student.ipynb #1409bed1
 @simd_kernel
-def _distances(columns: FloatArray, blur: FloatArray, fit: StudentMixture, squared: FloatArray) -> FloatArray:
+def _distances(
+    columns: FloatArray, jitter: FloatArray, fit: StudentMixture, squared: FloatArray
+) -> FloatArray:
     "Fill `squared`, component × row, and return each component's log height."
     n_columns, heights = len(columns), np.empty(len(fit.sizes))
     whitener, white, spread = np.zeros((n_columns, n_columns)), columns[:0], 0.0
@@ -57,7 +59,7 @@ def _distances(columns: FloatArray, blur: FloatArray, fit: StudentMixture, squar
         shrink = fit.covariances[0, 0, 0] / fit.covariances[k, 0, 0]
         if k == 0 or fit.family == 2:  # one shape needs whitening only once
             whitener, shrink = _whitener(fit.covariances[k]), 1.0
-            white, spread = whitener @ columns, ((whitener @ blur) * whitener).sum()
+            white, spread = whitener @ columns, ((whitener @ jitter) * whitener).sum()
         heights[k] = np.log(fit.sizes[k] / fit.sizes.sum()) + n_columns / 2 * np.log(shrink)
         out = squared[k]
         out.fill(spread * shrink)
@@ -137,16 +139,16 @@ def _moments(
 
 # %% ../../nbs/stats/student.ipynb #ddb3e4d5
 @kernel
-def _covariances(totals: FloatArray, scatters: FloatArray, blur: FloatArray, family: int) -> FloatArray:
+def _covariances(totals: FloatArray, scatters: FloatArray, jitter: FloatArray, family: int) -> FloatArray:
     "The covariances of `family`, in the place of `scatters`."
-    n_columns, pooled = len(blur), blur.copy()
+    n_columns, pooled = len(jitter), jitter.copy()
     for k in range(len(totals)):
         pooled += scatters[k] / totals.sum()
     whitener = _whitener(pooled)
     precision = whitener.T @ whitener
     for k in range(len(totals)):
         scatter = scatters[k]
-        scatter += totals[k] * blur
+        scatter += totals[k] * jitter
         size = 1.0 if family == 0 else ((scatter * precision).sum() / n_columns + 1) / (totals[k] + 1)
         own = totals[k] / (totals[k] + n_columns) if family == 2 else 0.0
         scatter *= own / totals[k]
@@ -169,7 +171,7 @@ def _best_freedom(shares: FloatArray, squared: FloatArray, n_columns: int) -> in
 # %% ../../nbs/stats/student.ipynb #0763240c
 @kernel
 def _iterate(
-    columns: FloatArray, blur: FloatArray, labels: IntArray, family: int, steps: int
+    columns: FloatArray, jitter: FloatArray, labels: IntArray, family: int, steps: int
 ) -> StudentMixture:
     n_columns, n_rows = columns.shape
     shares = np.zeros((labels.max() + 1, n_rows))
@@ -181,8 +183,10 @@ def _iterate(
             freedom = _best_freedom(shares, squared, n_columns)
         totals, means, scatters = _moments(columns, shares, squared, freedom)
         sizes = shares @ np.ones(n_rows) + 1e-9
-        fit = StudentMixture(family, sizes, means, _covariances(totals, scatters, blur, family), freedom, 0.0)
-        heights = _distances(columns, blur, fit, squared)
+        fit = StudentMixture(
+            family, sizes, means, _covariances(totals, scatters, jitter, family), freedom, 0.0
+        )
+        heights = _distances(columns, jitter, fit, squared)
         previous, likelihood = likelihood, _shares(squared, heights, freedom, n_columns, shares)
         if step > 2 and abs(likelihood - previous) < 3e-4 * n_rows:
             break
@@ -199,24 +203,24 @@ def _least_scaled(squared: FloatArray, freedom: int, scales: FloatArray) -> IntA
     return labels
 
 
-def _laid_out(points: FloatArray, blur: FloatArray) -> tuple[FloatArray, FloatArray]:
-    return np.array(points.T, order="C"), np.ascontiguousarray(blur + 1e-6 * np.eye(len(blur)))
+def _laid_out(points: FloatArray, jitter: FloatArray) -> tuple[FloatArray, FloatArray]:
+    return np.array(points.T, order="C"), np.ascontiguousarray(jitter + 1e-6 * np.eye(len(jitter)))
 
 # %% ../../nbs/stats/student.ipynb #70d0d76b
 def fit_student(
-    points: FloatArray, blur: FloatArray, start: IntArray, family: str, steps: int
+    points: FloatArray, jitter: FloatArray, start: IntArray, family: str, steps: int
 ) -> StudentMixture:
-    "Up to `steps` of EM from the labels `start`, on standardised `points` with the covariance `blur`."
+    "Up to `steps` of EM from the labels `start`, on standardised `points` with the covariance `jitter`."
     numbers = (np.bincount(start) > 0).cumsum() - 1
-    return _iterate(*_laid_out(points, blur), numbers[start], FAMILIES.index(family), steps)
+    return _iterate(*_laid_out(points, jitter), numbers[start], FAMILIES.index(family), steps)
 
 
-def most_probable(fit: StudentMixture, points: FloatArray, blur: FloatArray) -> IntArray:
+def most_probable(fit: StudentMixture, points: FloatArray, jitter: FloatArray) -> IntArray:
     "The most probable component of each row."
     squared = np.empty((len(fit.sizes), len(points)))
-    heights = _distances(*_laid_out(points, blur), fit, squared)
+    heights = _distances(*_laid_out(points, jitter), fit, squared)
     return _least_scaled(
-        squared, fit.freedom, np.exp((heights.max() - heights) * 2 / (fit.freedom + len(blur)))
+        squared, fit.freedom, np.exp((heights.max() - heights) * 2 / (fit.freedom + len(jitter)))
     )
 
 

@@ -20,8 +20,8 @@ from sklearn.base import BaseEstimator
 from sklearn.compose import make_column_selector
 
 import depthnb
+from ..files.sources import read_npy
 from .tags import tag_of, tagged_class
-from ..tables.sources import read_npy
 
 # %% ../../nbs/storage/archives.ipynb #3e57b934
 def _is_record(kind: Any) -> bool:
@@ -117,7 +117,7 @@ class _Encoder:
         return [name, {field: self.encode(item, f"{where}.{field}") for field, item in fields.items()}]
 
 # %% ../../nbs/storage/archives.ipynb #ab5bc397
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def write_archive(contents: dict[str, Any], file: BinaryIO) -> None:

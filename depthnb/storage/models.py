@@ -12,7 +12,7 @@ from typing import Any
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ..cluster.standing import Standing
+from ..cluster.fitted.standing import Standing
 from ..core.files import FilePath, atomic_write
 from ..core.validation import FloatArray
 from .archives import read_archive, write_archive
