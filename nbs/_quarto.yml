@@ -165,6 +165,7 @@ website:
           - cli/folders.ipynb
           - cli/scheduler.ipynb
           - cli/console.ipynb
+          - files/doubts.ipynb
           - files/reading.ipynb
           - files/sources.ipynb
           - files/grids.ipynb

@@ -33,7 +33,7 @@ from .recipes import Recipe, Usable, medians_of, read_for_fit, read_for_model, u
 from .scheduler import connected, on_cluster
 from ..cluster.dlcc.estimator import portable
 from ..cluster.fitted.standing import fit_standing
-from ..columns.roles import find_columns
+from ..columns.names import find_columns
 from ..core.files import atomic_write, check_destination
 from ..core.validation import first_few
 from ..explanations.explaining import explain

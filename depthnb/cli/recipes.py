@@ -16,12 +16,13 @@ import pandas as pd
 
 from ..cluster.dlcc.estimator import schema_of
 from ..columns.inference import infer_type, numbers_in
-from ..columns.roles import find_columns
+from ..columns.names import find_columns
+from ..columns.roles import is_whole
 from ..columns.schema import Column
 from ..core.validation import BoolArray, FloatArray, first_few
 from ..files.reading import Table, load_table
 from ..files.sources import Dialect
-from ..files.spelling import MISSING_WORDS, is_whole, read_number
+from ..files.spelling import MISSING_WORDS, read_number
 from ..storage.models import Saved
 
 # %% ../../nbs/cli/recipes.ipynb #946e5fd2
@@ -195,6 +196,8 @@ def read_for_fit(
     used = [name for name in order if name in measured or name in levels]
     left_out = {name: why for name, why in (table.left_out | aside).items() if name not in used}
     unordered = {n: "category" for n in levels if not getattr(table.frame[n].dtype, "ordered", False)}
+    if takes_any and args.columns:  # the fit would leave out the row numbers that the user has asked for
+        types = {n: "number" for n in measured if infer_type(table.frame[n]).type == "ignored"} | types
     types = {name: kind for name, kind in (unordered | types).items() if name in used}
     recipe = Recipe(
         used,

@@ -12,6 +12,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from .roles import naming_role
 from ..core.validation import FloatArray, first_few
 
 # %% ../../nbs/columns/inference.ipynb #3d51c896
@@ -27,16 +28,17 @@ class Inference:
     doubt: str | None = None
 
 # %% ../../nbs/columns/inference.ipynb #b0ca4fc6
-_FEWEST_ROW_NUMBERS = 30  # a shorter run of whole numbers may be a measurement
-
-
-def _infer_from_numbers(values: FloatArray, is_whole: bool, n_rows: int) -> Inference:
+def _infer_from_numbers(values: FloatArray, may_name: bool, n_rows: int) -> Inference:
     distinct = np.unique(values[np.isfinite(values)])
     steps = np.diff(distinct)
     if len(distinct) == 2:
         return Inference("category")
-    if is_whole and len(distinct) == len(values) >= _FEWEST_ROW_NUMBERS and steps.sum() < n_rows:
-        return Inference("ignored", "it numbers the rows")
+    if may_name and len(distinct):
+        role, is_guess = naming_role(None, values, n_rows)
+        if role and not is_guess:
+            return Inference(
+                "ignored", "it numbers the rows" if role == "row numbers" else f"it holds {role}"
+            )
     if 2 < len(distinct) <= min(FEW_LEVELS, len(values) / 3):
         multiples = steps / steps.min()  # a level may be absent
         if multiples.sum() < FEW_LEVELS + 1 and np.allclose(multiples, multiples.round(), atol=1e-3):
@@ -80,7 +82,7 @@ def infer_type(column: pd.Series, n_rows: int | None = None) -> Inference:
     numbers, words = _parsed(column)
     known = numbers[~np.isnan(numbers)]
     if words.empty and not is_declared:
-        return _infer_from_numbers(numbers, column.dtype.kind in "iu", n_rows or len(column))
+        return _infer_from_numbers(numbers, column.dtype.kind != "f", n_rows or len(column))
     n_codes, n_cells = len(np.unique(known)), len(known) + len(words)
     if len(known) > len(words) > 0 and not is_declared:
         if n_codes > FEW_LEVELS or 2 * n_codes > len(known):

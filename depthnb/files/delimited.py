@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..columns.roles import is_whole
 from ..core.blocks import map_tasks
 from .layout import HEAD_ROWS, Grid, Rows, find_delimiter, find_layout, split_rows
 from .sources import Dialect, as_utf8
-from .spelling import is_number, is_whole, read_cells
+from .spelling import is_number, read_cells
 
 # %% ../../nbs/files/delimited.ipynb #b5a7f594
 _PIECE_BYTES = 1 << 22

@@ -18,14 +18,15 @@ import numpy as np
 import pandas as pd
 
 from ..columns.inference import infer_type
-from ..columns.names import distinct_names
-from ..columns.roles import DATE, doubts_about, find_columns, is_id_name, naming_role
+from ..columns.names import distinct_names, find_columns
+from ..columns.roles import DATE, is_id_name, is_whole, naming_role
 from ..core.validation import BoolArray, FloatArray, IntArray, first_few
 from .delimited import overlong_row
+from .doubts import doubts_about
 from .grids import read_grid
 from .layout import Grid
 from .sources import MAX_GIGABYTES, Dialect, read_bytes
-from .spelling import Readings, is_whole, read_cells, read_number
+from .spelling import Readings, read_cells, read_number
 
 # %% ../../nbs/files/reading.ipynb #4d89b51c
 def _spread(column: pd.Series) -> Any:

@@ -17,9 +17,10 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
+from ..columns.roles import is_whole
 from ..core.blocks import progress
 from ..core.files import FilePath, atomic_write
-from .spelling import is_number, is_whole
+from .spelling import is_number
 
 # %% ../../nbs/files/writing.ipynb #cc2125f9
 _FORMULA = r"\s*[=+\-@＝＋－＠]|[\t\r]"
