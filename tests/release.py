@@ -1,6 +1,6 @@
-"""What release 0.1.0 wrote and offered, kept in release-0.1.0.zip. Never rewrite that file.
+"""What each release wrote and offered, kept in release-NAME.zip. Never rewrite those files.
 
-To pin another release, run this script with that release's depthnb installed.
+To pin another release, run `python tests/release.py tests/release-NAME.zip` with that release's depthnb installed.
 """
 
 import inspect
@@ -16,6 +16,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
+from customers import subscribers
 from samples import blobs
 from saved_models import ESTIMATORS, answers, fitted, table
 from sklearn.cluster import AgglomerativeClustering
@@ -92,16 +94,95 @@ def models():
     yield "pipeline", make_pipeline(*steps).fit(X)
 
 
+def rows_of(kind, seed):
+    """A generated table of the kind that a model in `table_models` is fitted on."""
+    rng = np.random.default_rng(seed)
+    X, groups = blobs(seed, size=20)
+    if kind in ("mixed", "command"):
+        return subscribers(90, seed)
+    if kind == "wide":
+        return (np.repeat(X, 10, axis=1) + rng.normal(size=(len(X), 30))).round(1)
+    if kind == "places":
+        grades = pd.Categorical.from_codes(groups, ["low", "mid", "high"], ordered=True)
+        return pd.DataFrame({"lat": 40 + X[:, 0], "lon": X[:, 1], "grade": grades, "count": 2 ** X[:, 2]})
+    if kind == "cased":
+        return pd.DataFrame(
+            {"code": np.array(["mb", "Mb", "MB"])[groups], "unit": np.array(list("aAb"))[groups]}
+        )
+    return X
+
+
+def table_models():
+    """Models of the automatic strategy. A name begins with the kind of its rows."""
+    X, mixed = rows_of("numbers", 0), rows_of("mixed", 0)
+    types = {"customer_id": "ignored", "churn": "ignored"}
+    yield "mixed", (model := dn.DLCC(column_types=types, n_clusters=3).fit(mixed))
+    yield "mixed-steered", model.merge(1, 2).split(0)
+    yield "wide", dn.DLCC().fit(rows_of("wide", 0))
+    yield "wide-cosine", dn.DLCC(similarity="cosine").fit(rows_of("wide", 0))
+    yield "places", dn.DLCC(column_types={"lat": "latitude", "lon": "longitude"}).fit(rows_of("places", 0))
+    yield "cased", dn.DLCC(n_clusters=3).fit(rows_of("cased", 0))
+    yield "numbers-unlabelled", dn.DLCC(compute_labels=False).fit(X)
+    yield "numbers-weighted", dn.DLCC(n_clusters=(2, 4)).fit(X, sample_weight=1 + np.arange(len(X)) % 3)
+    yield "numbers-named", dn.DLCC(similarity="mahalanobis").fit(X)
+    yield "numbers-paper-steered", dn.DLCC("max", 10, 0.5).fit(X).merge(0, 1)
+
+
+def steered(model):
+    return {"merge": model.merge(0, 1), "recut": model.recut(2)}
+
+
+def table_answers(name, model):
+    X = rows_of(name.partition("-")[0], 1)[::4]
+    found = {key: getattr(model, key)(X) for key in ("predict", "predict_proba", "score_rows", "score")}
+    found |= {key: other.predict(X) for key, other in steered(model).items()}
+    found |= {
+        key: getattr(model, key) for key in ("labels_", "depth_", "outlier_scores_") if hasattr(model, key)
+    }
+    return {key: np.asarray(value).tolist() for key, value in found.items()}
+
+
+COMMAND_MODELS = {
+    "command-plain": "",
+    "command-typed": "--categories --impute --ignore churn --type partner=category --n-clusters 3",
+    "command-crad": "--method crad --columns months,bill",
+}
+
+
+def command_answers(model, folder):
+    rows_of("command", 1)[::4].to_csv(Path(folder, "new.csv"), index=False)
+    assert main(["predict", str(model), f"{folder}/new.csv", "-o", f"{folder}/labelled.csv"]) == 0
+    results = pd.read_csv(Path(folder, "labelled.csv"))[["cluster", "depth", "outlier_score"]]
+    return results.astype(float).to_dict("list")
+
+
+def write_model(name, model, expected, folder):
+    dn.save(model, Path(folder, f"{name}.dnb"))
+    Path(folder, f"{name}.pickle").write_bytes(pickle.dumps(model))
+    names = [key for key in vars(model) if key[0] != "_" and key[-1] == "_"]
+    Path(folder, f"{name}.json").write_text(json.dumps({"answers": expected, "attributes": names}))
+
+
+def write_command_model(name, folder):
+    with TemporaryDirectory() as scratch:
+        rows_of("command", 0).to_csv(Path(scratch, "in.csv"), index=False)
+        model = Path(folder, f"{name}.dnb")
+        files = [f"{scratch}/in.csv", "-o", f"{scratch}/out.csv", "--model", str(model)]
+        assert main(["cluster", *files, *COMMAND_MODELS[name].split()]) == 0
+        Path(folder, f"{name}.json").write_text(json.dumps(command_answers(model, scratch)))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     target = Path(sys.argv[1])
     with zipfile.ZipFile(target, "x", zipfile.ZIP_DEFLATED) as archive, TemporaryDirectory() as folder:
         for name, model in models():
-            dn.save(model, Path(folder, f"{name}.dnb"))
-            Path(folder, f"{name}.pickle").write_bytes(pickle.dumps(model))
-            names = [key for key in vars(model) if key[0] != "_" and key[-1] == "_"]
-            expected = {"answers": answers(model), "attributes": names}
-            Path(folder, f"{name}.json").write_text(json.dumps(expected))
+            write_model(name, model, answers(model), folder)
+        Path(folder, "tables").mkdir()
+        for name, model in table_models():
+            write_model(name, model, table_answers(name, model), Path(folder, "tables"))
+        for name in COMMAND_MODELS:
+            write_command_model(name, folder)
         scores = {name: np.asarray(run_sweep(name, Path(folder, name)).table["score"]) for name in SWEEPS}
         interface = {
             "signatures": signatures(),
