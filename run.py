@@ -1,8 +1,9 @@
 """Set up a virtual environment in a fresh clone, then run the demo or the tests in it.
 
-    python run.py demo     cluster a small real table
-    python run.py test     run every notebook, then pytest
-    python run.py setup    only install the development tools
+    python run.py demo                cluster a small real table
+    python run.py test                run every notebook and check its stored outputs, then pytest
+    python run.py refresh [PAGE ...]  store new outputs in every notebook, or in these; takes --flags slow
+    python run.py setup               only install the development tools
 
 The environment is .venv, or the folder named by DEPTHNB_VENV.
 """
@@ -23,8 +24,9 @@ TASKS: dict[str, tuple[str, list[list[str]]]] = {
     "demo": (".", [["depthnb", "demo"]]),
     "test": (
         ".[dev]",
-        [["nbdev_test", "--n_workers", "2"], ["pytest", "--numprocesses", "2", "--dist", "worksteal"]],
+        [["python", "tests/notebooks.py"], ["pytest", "--numprocesses", "2", "--dist", "worksteal"]],
     ),
+    "refresh": (".[dev]", [["python", "tests/notebooks.py", "--refresh"]]),
     "setup": (".[dev]", []),
 }
 
@@ -51,11 +53,12 @@ def install(requirement: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if len(arguments) != 1 or arguments[0] not in TASKS:
+    task, *options = arguments or [""]
+    if task not in TASKS or (options and task != "refresh"):
         sys.exit(__doc__)
-    requirement, commands = TASKS[arguments[0]]
+    requirement, commands = TASKS[task]
     install(requirement)
-    statuses = [run(*command) for command in commands]  # all run, so that one failure hides no other
+    statuses = [run(*command, *options) for command in commands]  # all run, so that one failure hides no other
     return int(any(statuses))
 
 
