@@ -102,3 +102,35 @@ def test_the_boxplot_takes_dates_equal_curves_and_no_outliers():
         with pytest.raises(ValueError, match=f"{[*bad][0]} must"):
             dn.plots.plot_functional_boxplot(waves(9), **bad)
     plt.close("all")
+
+
+def smooth_curves(n_curves=120, n_points=40):
+    rng, grid = np.random.default_rng(0), np.linspace(0, 1, n_points)
+    slopes, levels = rng.normal(1, 0.1, (n_curves, 1)), rng.uniform(-3, 3, (n_curves, 1))
+    return levels + slopes * grid + rng.normal(0, 0.001, (n_curves, n_points))
+
+
+@pytest.mark.parametrize("kind", [*CURVE_KINDS, "projection"])
+def test_a_spiked_and_a_reversed_curve_are_outliers_though_their_levels_are_usual(kind):
+    curves = smooth_curves()
+    curves[3, 20] += 0.5
+    curves[8] = curves[8, ::-1]
+    assert dn.outlying_rows(curves, kind).index.tolist() == [3, 8]
+    assert kind == "projection" or dn.outlying_rows(curves, kind, shapes=False).empty
+
+
+def test_noise_and_rounding_are_not_odd_shapes():
+    noise = np.random.default_rng(0).normal(size=(300, 50))
+    for curves in noise, noise.cumsum(axis=1), np.sin(np.arange(50)) + np.linspace(0, 1, 30)[:, None]:
+        by_level = dn.outlying_rows(curves, "modified_band", shapes=False)
+        assert len(dn.outlying_rows(curves, "modified_band")) == len(by_level)
+
+
+def test_projection_outliers_among_spectra_are_the_least_deep_rows(published):
+    spectra = pd.read_csv(published / "data/business/spectra.csv.gz").filter(like="x_").to_numpy(copy=True)
+    spectra[10, 40] += 0.3
+    spectra[20] = spectra[20, ::-1]
+    found = dn.outlying_rows(spectra, "projection").index
+    assert {10, 20} <= set(found) == set(np.argsort(dn.depth(spectra, spectra, "projection"))[: len(found)])
+    by_shape = dn.outlying_rows(spectra, "modified_band").index
+    assert {10, 20} <= set(by_shape) and max(len(found), len(by_shape)) < 20

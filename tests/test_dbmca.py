@@ -1,4 +1,5 @@
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -74,3 +75,13 @@ def test_sparse_input_is_never_made_dense(depth):
     tracemalloc.stop()
     assert peak < 100e6 and sparse.issparse(model.cluster_centers_)  # dense, it would take 8 GB
     assert np.array_equal(labels, model.labels_)
+
+
+def test_a_group_around_the_origin_earns_a_warning_and_bundles_of_any_length_do_not():
+    rng = np.random.default_rng(0)
+    X = np.repeat([[0, 0], [8, 8], [16, 0]], 60, axis=0) + rng.normal(size=(180, 2))
+    with pytest.warns(UserWarning, match="slices of one group around the origin"):
+        DBMCA(n_init=2).fit(X)
+    bundles, truth = make_von_mises_fisher(180, [[1, 0], [-1, 1], [-1, -1]], concentration=50)
+    with warnings.catch_warnings(action="error"):
+        assert same_partition(DBMCA(n_init=2).fit_predict(bundles * rng.lognormal(size=(180, 1))), truth)

@@ -114,7 +114,8 @@ class DBCA(ClusterMixin, Estimator):
     threshold_ : float
         The threshold that was used.
     depth_ : ndarray of shape (n_rows,)
-        Each row's depth in its cluster.
+        The share of its cluster whose neighbours are at least as far away: 1 where the cluster is densest,
+        and 0 for noise. DLCC's is also a share, but ranks by nearness to the cluster's centre.
     outlier_scores_ : ndarray of shape (n_rows,)
         Larger for rows that fit no cluster.
 

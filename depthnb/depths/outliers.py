@@ -62,7 +62,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
     Attributes
     ----------
     depth_ : ndarray of shape (n_rows,)
-        The depths of the training rows.
+        Each training row's depth in the whole sample, of the chosen kind; a clusterer's is within a cluster.
     offset_ : float
         The depth below which a row is flagged.
 

@@ -188,19 +188,42 @@ def central_region(X: Any, share: float = 0.5, kind: str = "mahalanobis", **opti
             level, depths >= level, _deepest(fitted, rows, kind), fitted, rows, kind, column_names(X)
         )
 
-# %% ../../nbs/depths/regions.ipynb #f9f5c829
-def beyond_fence(rows: FloatArray, middle: CentralRegion, kind: str, factor: float | None) -> BoolArray:
-    "Which of a sample's checked `rows` are outliers, given its `middle` half."
-    if not KINDS[kind].is_for_curves:
-        factor = 3.0 if factor is None else check_real("factor", factor, low=1)
-        return ~(middle.members | middle.contains(middle.center + (rows - middle.center) / factor))
-    low, high = rows[middle.members].min(axis=0), rows[middle.members].max(axis=0)
-    reach = (1.5 if factor is None else check_real("factor", factor, low=0)) * (high - low)
-    return np.any((rows < low - reach) | (rows > high + reach), axis=1)
+# %% ../../nbs/depths/regions.ipynb #a920df34
+def _strays(curves: FloatArray, members: BoolArray, factor: float) -> BoolArray:
+    low, high = curves[members].min(axis=0), curves[members].max(axis=0)
+    reach = factor * (high - low)
+    return np.any((curves < low - reach) | (curves > high + reach), axis=1)
 
-# %% ../../nbs/depths/regions.ipynb #d8ae5df4
+
+def _misshapen(curves: FloatArray, factor: float) -> BoolArray:
+    steps = np.diff(curves, axis=1)
+    depths = fit_depth(steps, "modified_band").depth(steps)
+    middle = steps[depths >= central_level(depths, 0.5)]
+    low, high = middle.min(axis=0), middle.max(axis=0)
+    # Where the envelope pinches, as at a peak that all curves share, its usual height counts.
+    height = np.maximum(high - low, np.mean(high - low))
+    reach = 2 * factor * height + 1e-6 * np.median(np.abs(curves).max(axis=1))
+    return np.any((steps < low - reach) | (steps > high + reach), axis=1)
+
+# %% ../../nbs/depths/regions.ipynb #706bac35
+def beyond_fence(
+    rows: FloatArray, middle: CentralRegion, kind: str, factor: float | None, shapes: bool = True
+) -> BoolArray:
+    "Which of a sample's checked `rows` are outliers, given its `middle` half."
+    if KINDS[kind].is_for_curves:
+        factor = 1.5 if factor is None else check_real("factor", factor, low=0)
+        is_stray = _strays(rows, middle.members, factor)
+        return is_stray | _misshapen(rows, factor) if shapes and min(rows.shape) > 1 else is_stray
+    factor = 3.0 if factor is None else check_real("factor", factor, low=1)
+    if kind == "projection" and not middle._fitted.exact and middle.level > 0:
+        at_centre = 1 / middle._fitted.depth(middle.center[None])[0]
+        fence = at_centre + factor * max(1 / middle.level - at_centre, 0)
+        return middle._fitted.depth(rows) < min(1 / fence, middle.level)
+    return ~(middle.members | middle.contains(middle.center + (rows - middle.center) / factor))
+
+# %% ../../nbs/depths/regions.ipynb #4b5dbe31
 def outlying_rows(
-    X: Any, kind: str = "halfspace", *, factor: float | None = None, **options: Any
+    X: Any, kind: str = "halfspace", *, factor: float | None = None, shapes: bool = True, **options: Any
 ) -> pd.DataFrame:
     """The rows that the bagplot, or for curves the functional boxplot, marks as outliers.
 
@@ -212,6 +235,8 @@ def outlying_rows(
         Any kind of `depth` but the directional ones. "modified_band" matches the functional boxplot.
     factor : float, optional
         How far the middle half is inflated: by default 3 for points, and 1.5 for curves.
+    shapes : bool, default=True
+        For curves, also mark those whose steps from point to point are unusual, at whatever level.
     **options
         Those of the kind.
 
@@ -230,5 +255,5 @@ def outlying_rows(
         raise ValueError(f"A fence is for points or curves, and kind={kind!r} is for directions.")
     X = X.compute() if is_dask(X) else X
     rows = check_rows(X, kind, "X")
-    is_outlier = beyond_fence(rows, central_region(rows, 0.5, kind, **options), kind, factor)
+    is_outlier = beyond_fence(rows, central_region(rows, 0.5, kind, **options), kind, factor, shapes)
     return pd.DataFrame(X if isinstance(X, pd.DataFrame | pd.Series) else rows).loc[is_outlier].copy()

@@ -265,6 +265,7 @@ def plot_functional_boxplot(
     *,
     grid: Any = None,
     factor: float = 1.5,
+    shapes: bool = True,
     labels: Any = False,
     color: Any = "C0",
     ax: Axes | None = None,
@@ -283,6 +284,8 @@ def plot_functional_boxplot(
         The horizontal positions. By default the columns' names if they are rising numbers, else 0, 1, ...
     factor : float, default=1.5
         A curve is an outlier if it strays from the box by more than this many times the box's height.
+    shapes : bool, default=True
+        Also mark the curves whose steps from point to point are unusual, at whatever level.
     labels : bool or array-like of shape (n_curves,), default=False
         Write a name beside each outlier: True for its index, or position; or one name for each curve.
     color : color, default="C0"
@@ -311,7 +314,7 @@ def plot_functional_boxplot(
     X = X.compute() if is_dask(X) else X
     curves = check_rows(X, kind, "X")
     grid, box = _positions(X, grid, curves.shape[1]), central_region(curves, 0.5, kind)
-    is_outlier = beyond_fence(curves, box, kind, factor)
+    is_outlier = beyond_fence(curves, box, kind, factor, shapes)
     middle, inliers, outliers = curves[box.members], curves[~is_outlier], curves[is_outlier]
     ax = ax or plt.subplots()[1]
     ax.fill_between(

@@ -72,6 +72,20 @@ def _without_empty_columns(units: Any) -> Any:
     used, columns = np.unique(units.indices, return_inverse=True)
     return sparse.csr_array((units.data, columns, units.indptr), shape=(units.shape[0], len(used)))
 
+# %% ../../../nbs/cluster/dbmca/estimator.ipynb #69558a38
+def _warn_of_rows_around_the_origin(X: Any, labels: IntArray, medoids: Any) -> None:
+    if sparse.issparse(X):  # counts and weights have an origin that means something
+        return
+    lengths = np.linalg.norm(X / np.abs(X).max(), axis=1)
+    usual = np.array([np.median(lengths[labels == cluster]) for cluster in range(len(medoids))])
+    short = np.flatnonzero(usual < usual.max() / 3)
+    if (medoids[short] @ medoids[short].T < 0).any():
+        warnings.warn(
+            f"Clusters {first_few(short, 10)} may be slices of one group around the origin. DBMCA sees only the "
+            "direction of a row from the origin; if its distance matters too, use DLCC.",
+            stacklevel=3,
+        )
+
 # %% ../../../nbs/cluster/dbmca/estimator.ipynb #54338b2d
 class DBMCA(ClusterMixin, Estimator):
     """Clustering of directions around depth medoids.
@@ -106,7 +120,8 @@ class DBMCA(ClusterMixin, Estimator):
     cluster_centers_ : ndarray or sparse array of shape (n_clusters_, n_columns)
         Those rows, scaled to length 1.
     depth_ : ndarray of shape (n_rows,)
-        Each row's depth in its cluster; 0 for a row of zeros.
+        Each row's mean cosine, arc or chord depth with the rows of its cluster; 0 for a row of zeros. Unlike
+        DLCC's and DBCA's it is no rank from 0 to 1: it is larger throughout a tighter cluster.
     concentration_ : ndarray of shape (n_clusters_,)
         The mean of `depth_` in each cluster.
     tie_order_ : ndarray of shape (n_clusters_,)
@@ -189,6 +204,7 @@ class DBMCA(ClusterMixin, Estimator):
         self.medoid_indices_, self.cluster_centers_ = rows[medoids], units[medoids]
         self.concentration_ = np.bincount(labels, found.depths) / np.bincount(labels)
         self.n_clusters_, self.n_iter_ = len(medoids), found.n_iter
+        _warn_of_rows_around_the_origin(X, self.labels_, self.cluster_centers_)
         if self.n_clusters_ < (self.n_clusters or 1):
             warnings.warn(
                 f"Found {self.n_clusters_} of the {self.n_clusters} clusters asked for: X has no more different directions.",
