@@ -15,6 +15,7 @@ from samples import blobs
 from sweep_probes import Probe, fits
 
 import depthnb as dn
+from depthnb.core import blocks
 from depthnb.core.blocks import thread_count
 
 X, GROUPS = blobs()
@@ -45,10 +46,8 @@ def test_a_distributed_sweep_equals_a_serial_one(shared_cluster, scoring):
 
 
 def test_a_large_table_is_sent_once_and_pools_do_not_nest(client, tmp_path, monkeypatch):
-    sent, scatter = [], client.scatter
-    monkeypatch.setattr(
-        client, "scatter", lambda *args, **options: sent.append(1) or scatter(*args, **options)
-    )
+    sent, send = [], blocks.as_dask_input
+    monkeypatch.setattr(blocks, "as_dask_input", lambda *args: sent.append(1) or send(*args))
     table = np.random.default_rng(0).normal(size=(40_000, 50))
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "Sending large graph")

@@ -15,6 +15,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.sending import as_dask_input
+
 # %% ../../nbs/cli/scheduler.ipynb #7f36b91d
 async def _ask_identity(address: str, timeout: float) -> None:
     from distributed import Security, rpc
@@ -60,9 +62,7 @@ def on_cluster(values: pd.DataFrame, client: Any) -> Any:
     import dask
     import dask.dataframe as dd
 
-    from depthnb.core.sending import as_dask_input
-
-    step = -(-len(values) // len(client.nthreads()))
+    step = -(-len(values) // max(1, len(client.nthreads())))  # an adaptive cluster may have none just now
     parts = [as_dask_input(values.iloc[start : start + step]) for start in range(0, len(values), step)]
     with dask.config.set({"dataframe.convert-string": False}):
         return dd.from_delayed(parts, values.iloc[:0], verify_meta=False)

@@ -18,6 +18,7 @@ from scipy import sparse
 from ..core.blocks import workers
 from ..core.estimator import Estimator
 from ..core.rows import sample_rows
+from ..core.sending import as_dask_input
 from depthnb.core.validation import (
     FloatArray,
     check_choice,
@@ -157,8 +158,6 @@ def _depth_of_part(part: Any, fitted: FittedDepth, kind: str, n_columns: int, na
 def _lazy_depth(points: Any, fitted: FittedDepth, kind: str, n_columns: int, names: list[Any] | None) -> Any:
     import dask
     import dask.array as da
-
-    from depthnb.core.sending import as_dask_input
 
     _refuse_other_names(points, names)
     if points.ndim not in (1, 2):

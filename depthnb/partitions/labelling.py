@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..columns.names import distinct_names
 from ..columns.schema import Schema
+from ..core.sending import as_dask_input
 from ..core.validation import FloatArray, IntArray
 from .table import Partitions, Rows
 
@@ -66,8 +67,6 @@ def _assign_rows(frame: pd.DataFrame, score_rows: Scorer) -> pd.DataFrame:
 def lazily_assigned(X: Any, score_rows: Scorer) -> Any:
     "Each partition of the Dask table `X` with its results, as a Dask DataFrame."
     import dask.dataframe as dd
-
-    from depthnb.core.sending import as_dask_input
 
     frame = X if hasattr(X, "columns") else dd.from_dask_array(X.rechunk({1: -1}))
     meta = _assign_rows(dd.utils.make_meta(frame), score_rows)

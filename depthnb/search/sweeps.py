@@ -23,8 +23,9 @@ from threadpoolctl import threadpool_limits
 from ..cluster.dlcc.estimator import DLCC
 from ..cluster.dlcc.parameters import has_view
 from ..cluster.dlcc.shared import fit_shared, labels_shared, share_stages
-from ..core.blocks import current_client, finished_tasks, workers
+from ..core.blocks import finished_tasks, workers
 from ..core.files import FilePath
+from ..core.sending import current_client
 from ..core.validation import FloatArray, IntArray, check_integer
 from ..metrics.stability import checked_rows, mean_overlaps, subsamples, take_rows
 from ..partitions.table import check_weights
@@ -116,7 +117,7 @@ def _outcomes(settings: dict[int, _Setting], job: _Job, client: Any) -> Iterator
     if client is not None:
         from distributed import KilledWorker
 
-        deaths = (KilledWorker, RuntimeError)
+        deaths = (KilledWorker,)
     pending, searching = dict(settings), False
     while pending:
         batch = list(pending)[: 1 if searching else None]
@@ -126,11 +127,7 @@ def _outcomes(settings: dict[int, _Setting], job: _Job, client: Any) -> Iterator
             ):
                 del pending[batch[place]]
                 yield batch[place], outcome
-        except deaths as error:
-            if client.status != "running" or not (
-                isinstance(error, deaths[0]) or "lost its workers" in str(error)
-            ):
-                raise
+        except deaths:
             searching = len(batch) > 1
             if not searching:
                 del pending[batch[0]]
