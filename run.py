@@ -58,7 +58,8 @@ def main(arguments: list[str]) -> int:
         sys.exit(__doc__)
     requirement, commands = TASKS[task]
     install(requirement)
-    statuses = [run(*command, *options) for command in commands]  # all run, so that one failure hides no other
+    # All run, so that one failure hides no other.
+    statuses = [run(*command, *options) for command in commands]
     return int(any(statuses))
 
 

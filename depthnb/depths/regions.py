@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from sklearn.preprocessing import normalize
 
 from ..core.blocks import workers
 from ..core.rows import canonical_order, sample_rows
@@ -196,14 +197,13 @@ def _strays(curves: FloatArray, members: BoolArray, factor: float) -> BoolArray:
 
 
 def _misshapen(curves: FloatArray, factor: float) -> BoolArray:
-    steps = np.diff(curves, axis=1)
-    depths = fit_depth(steps, "modified_band").depth(steps)
-    middle = steps[depths >= central_level(depths, 0.5)]
-    low, high = middle.min(axis=0), middle.max(axis=0)
-    # Where the envelope pinches, as at a peak that all curves share, its usual height counts.
-    height = np.maximum(high - low, np.mean(high - low))
-    reach = 2 * factor * height + 1e-6 * np.median(np.abs(curves).max(axis=1))
-    return np.any((steps < low - reach) | (steps > high + reach), axis=1)
+    shapes = normalize(np.diff(curves, axis=1))
+    low, usual, high = np.quantile(shapes, [0.25, 0.5, 0.75], axis=0)
+    # Where all curves agree, as at a shared peak, the mean spread counts; and rounding is no spread.
+    spread = np.maximum(high - low, max(np.mean(high - low), 1e-6))
+    oddness = np.log(np.maximum(np.max(np.abs(shapes - usual) / spread, axis=1), 0.5))
+    first, third = np.quantile(oddness, [0.25, 0.75])
+    return oddness > third + 2 * factor * max(third - first, 0.2)
 
 # %% ../../nbs/depths/regions.ipynb #706bac35
 def beyond_fence(
