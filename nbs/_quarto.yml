@@ -75,6 +75,11 @@ website:
                   - cluster/fitted/predictor.ipynb
                   - cluster/fitted/prototypes.ipynb
                   - cluster/fitted/steering.ipynb
+                  - cluster/fitted/names.ipynb
+                  - cluster/fitted/snapshots.ipynb
+                  - cluster/fitted/drift.ipynb
+                  - cluster/fitted/updating.ipynb
+                  - cluster/fitted/changes.ipynb
                   - cluster/fitted/hierarchy.ipynb
                   - cluster/fitted/tree.ipynb
                   - cluster/fitted/cluster_depth.ipynb
@@ -219,6 +224,7 @@ website:
               - partitions/sampling.ipynb
               - partitions/working_sample.ipynb
               - partitions/labelling.ipynb
+              - partitions/assigning.ipynb
           - section: Columns
             contents:
               - columns/inference.ipynb

@@ -46,6 +46,10 @@ class NeighbourPredictor:
         return piece_means(self.standing.points(), self.standing.labels)[self.labels]
 
     @property
+    def row_points(self) -> FloatArray:
+        return self.standing.points()
+
+    @property
     def weights(self) -> FloatArray:
         return np.ones(len(self.labels))
 

@@ -49,5 +49,5 @@ def divide_cluster(
         votes = found.sample_labels[nearest(build_index(sample.values), points, 5)[0]]  # undoes the jitter
         parts = mode(votes, axis=1).mode
         if np.bincount(parts, weights, into).min() > weights.sum() / (20 * into):
-            return parts, found.reason.partition(". ")[0].rstrip(".")
-    return compact_segments(points, weights, into, 0), "They are compact segments that divide a continuum"
+            return parts, "at the groups that a fit of its rows alone finds"
+    return compact_segments(points, weights, into, 0), "as compact segments that divide a continuum"

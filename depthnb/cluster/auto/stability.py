@@ -14,11 +14,12 @@ import numpy as np
 from .automatic import partition_sample
 from .refinement import ISLAND_ROWS, RESOLVED, find_islands
 from ..fitted.clustering import Clustering
+from ..fitted.names import heirs_of, shared_rows
 from ..fitted.settings import Settings
 from ...core.blocks import map_tasks
-from ...core.rows import members_of, sample_rows
+from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray
-from ...metrics.stability import mean_overlaps, subsamples
+from ...metrics.stability import best_jaccard, subsamples
 from ...partitions.working_sample import Sample
 
 # %% ../../../nbs/cluster/auto/stability.ipynb #10d6bce2
@@ -27,34 +28,45 @@ def _refit(rows: IntArray, sample: Sample, settings: Settings) -> IntArray:
         return partition_sample(sample.take(rows), settings).sample_labels
     return np.full(len(rows), -1)
 
-# %% ../../../nbs/cluster/auto/stability.ipynb #88853035
-_REFITS = 8
+# %% ../../../nbs/cluster/auto/stability.ipynb #e7dd9d31
+def _overlaps(labels: IntArray, samples: list[IntArray], refits: list[IntArray]) -> FloatArray:
+    "Each cluster's Jaccard index with the closest cluster or union of clusters of a refit, averaged."
+    n_clusters = labels.max() + 1
+    total = np.zeros(n_clusters)
+    seen = np.zeros(n_clusters)
+    for rows, found in zip(samples, refits, strict=True):
+        own = labels[rows]
+        seen += np.bincount(own, minlength=n_clusters) > 0
+        if found.max() < 0:
+            continue
+        homes = heirs_of(shared_rows(found, own, np.ones(len(own)), found.max() + 1))
+        unions = np.where(found < 0, -1, homes[found])
+        total += np.maximum(best_jaccard(own, found, n_clusters), best_jaccard(own, unions, n_clusters))
+    return total / np.maximum(seen, 1)
+
+
+def _allowing(settings: Settings, sizes: FloatArray) -> Settings:
+    "`settings`, relaxed if they rule out clusters of these `sizes`."
+    if len(sizes) > (settings.most_clusters or settings.n_clusters or np.inf):
+        settings = replace(settings, n_clusters=len(sizes), most_clusters=None)
+    return replace(settings, least_size=0.0) if sizes.min() < 0.9 * settings.least_size else settings
+
+# %% ../../../nbs/cluster/auto/stability.ipynb #767a2c11
+_FIRST_REFITS, _MOST_REFITS, _SETTLED = 2, 5, 0.97
 
 
 def refit_stability(sample: Sample, labels: IntArray, settings: Settings) -> FloatArray:
     "The stability of each cluster in the `labels` of `sample`."
-    samples = [
-        sample_rows(len(labels), -(-4 * len(labels) // 5), settings.seed + 1000 + draw)
-        for draw in range(_REFITS)
-    ]
-    return mean_overlaps(
-        labels, samples, map_tasks(_refit, samples, sample, settings, description="Stability")
-    )
-
-# %% ../../../nbs/cluster/auto/stability.ipynb #312f3cb3
-def _rebuilt(rows: IntArray, sample: Sample, labels: IntArray, settings: Settings) -> IntArray:
-    found = _refit(rows, sample, settings)
-    if found.max() < 0:
-        return found
-    return np.array([np.bincount(labels[rows[own]], minlength=1).argmax() for own in members_of(found)])[
-        found
-    ]
-
-
-def _steered_stability(sample: Sample, labels: IntArray, settings: Settings) -> FloatArray:
-    samples = subsamples(np.arange(len(labels))[:, None], _REFITS, settings.seed)
-    refits = map_tasks(_rebuilt, samples, sample, labels, settings, description="Stability")
-    return mean_overlaps(labels, samples, refits)
+    settings = _allowing(settings, np.bincount(labels, sample.counts).astype(float))
+    size = -(-4 * len(labels) // 5)
+    samples = [sample_rows(len(labels), size, settings.seed + 1000 + draw) for draw in range(_MOST_REFITS)]
+    first = samples[:_FIRST_REFITS]
+    refits = map_tasks(_refit, first, sample, settings, description="Stability")
+    stability = _overlaps(labels, first, refits)
+    if stability.min() >= _SETTLED:
+        return stability
+    refits += map_tasks(_refit, samples[_FIRST_REFITS:], sample, settings, description="Stability")
+    return _overlaps(labels, samples, refits)
 
 # %% ../../../nbs/cluster/auto/stability.ipynb #8fc1198e
 def _refined_stability(
@@ -63,7 +75,7 @@ def _refined_stability(
     is_large = np.bincount(labels, sample.counts) >= RESOLVED * sample.counts.sum()
     samples = subsamples(np.arange(len(labels))[:, None], seed=settings.seed)
     least = int(np.clip(np.median(np.bincount(labels)) // 2, 3, ISLAND_ROWS))
-    stability = mean_overlaps(labels, samples, [find_islands(points[rows], least) for rows in samples])
+    stability = _overlaps(labels, samples, [find_islands(points[rows], least) for rows in samples])
     if is_large.any():
         rows = np.flatnonzero(is_large[labels])
         free = replace(settings, n_clusters=None, most_clusters=None)
@@ -81,5 +93,4 @@ def stability_of(clustering: Clustering) -> FloatArray | None:
     if refitting.is_refined:
         points = clustering.predictor.points[refitting.prototypes]
         return _refined_stability(refitting.sample, points, labels, refitting.settings)
-    measure = _steered_stability if clustering.steps else refit_stability
-    return measure(refitting.sample, labels, refitting.settings)
+    return refit_stability(refitting.sample, labels, refitting.settings)

@@ -82,6 +82,11 @@ class Predictor:
     labels: IntArray
     depths: ClusterDepths
 
+    @property
+    def row_points(self) -> FloatArray:
+        "Where the rows lie that are the prototypes."
+        return self.points
+
     def predict(self, values: Any) -> IntArray:
         "Each row's label, or -1 if it has no value."
         return self.labels_at(self._map(_locate, values, self._settled))
