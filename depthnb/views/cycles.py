@@ -15,32 +15,43 @@ from ..core.validation import FloatArray
 # %% ../../nbs/views/cycles.ipynb #1d1b9c0e
 @dataclass(frozen=True)
 class Cycle:
-    "The coding of one cyclic column."
+    "The coding of one cyclic column: two coordinates, or one if it is cut open."
 
     column: int
     period: float
-    origin: float  # the mean phase, from which angles are counted
-    radius: float
-    inset: float  # the mean cosine
+    origin: float  # the phase from which angles are counted; a cut lies opposite
+    centre: FloatArray
+    scale: float
     steps: FloatArray
 
     def apply(self, values: FloatArray) -> FloatArray:
-        angles = (values[:, self.column] - self.origin) * (2 * np.pi / self.period)
-        return np.rint(np.c_[np.sin(angles), np.cos(angles) - self.inset] * self.radius * 2.0**26) / 2.0**26
+        turns = ((values[:, [self.column]] - self.origin) / self.period + 0.5) % 1 - 0.5
+        angles = 2 * np.pi * turns
+        points = angles if len(self.steps) == 1 else np.c_[np.sin(angles), np.cos(angles)]
+        return np.rint((points - self.centre) * self.scale * 2.0**26) / 2.0**26
 
 # %% ../../nbs/views/cycles.ipynb #251e3122
-_LEAST_STEP = 0.5
+_LEAST_STEP, _STRAYS = 0.5, 0.01
 
 
 def fit_cycle(values: FloatArray, column: int, period: float) -> Cycle | None:
     "The coding of a cyclic column, or None if it is constant."
-    phases, counts = np.unique(values[~np.isnan(values[:, column]), column], return_counts=True)
-    if len(phases) < 2:
+    known = values[~np.isnan(values[:, column])]
+    phases = np.sort(known[:, column])
+    distinct, counts = np.unique(phases, return_counts=True)
+    if len(distinct) < 2:
         return None
-    points = np.exp(2j * np.pi * phases / period)
-    mean = np.average(points, weights=counts)
-    radius = 1 / np.sqrt(np.average(np.abs(points - mean) ** 2, weights=counts))
-    chords = np.abs(points - np.roll(points, 1))
-    step = radius * np.median(np.minimum(chords, np.roll(chords, -1)).repeat(counts))
-    origin = np.angle(mean) * period / (2 * np.pi) if abs(mean) > 1e-9 else 0.0
-    return Cycle(column, period, origin, radius, abs(mean), np.full(2, max(step, _LEAST_STEP)))
+    gaps = np.diff(distinct, append=distinct[0] + period)
+    step = np.median(np.minimum(gaps, np.roll(gaps, 1)).repeat(counts))
+    reach = 1 + int(_STRAYS * len(phases))
+    arcs = np.r_[phases[reach:], phases[:reach] + period] - phases
+    is_open = arcs.max() > max(period / 4, 1.5 * step)
+    if is_open:
+        origin = phases[arcs.argmax()] + (arcs.max() + period) / 2
+    else:
+        origin = np.angle(np.exp(2j * np.pi * phases / period).sum()) * period / (2 * np.pi)
+    width = 1 if is_open else 2
+    points = Cycle(column, period, origin, np.zeros(width), 1.0, np.zeros(width)).apply(known)
+    scale = 1 / np.sqrt(points.var(axis=0).sum() or 1.0)
+    step = max(step * scale * 2 * np.pi / period, 0.0 if is_open else _LEAST_STEP)
+    return Cycle(column, period, origin, points.mean(axis=0), scale, np.full(width, step))

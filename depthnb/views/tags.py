@@ -11,52 +11,62 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.validation import FloatArray
-from ..stats.axes import count_signal_axes, principal_axes
 
-# %% ../../nbs/views/tags.ipynb #3eae500f
-def _unit_rows(ticks: FloatArray) -> FloatArray:
-    return ticks / np.sqrt(np.maximum(ticks.sum(axis=1, keepdims=True), 1))
-
-
+# %% ../../nbs/views/tags.ipynb #e1a76dc3
 @dataclass(frozen=True)
 class Tags:
     "The coding of one column of tags."
 
     column: int
     span: slice  # of its indicators in an encoded row
+    axes: FloatArray  # a point for each tag
+    is_mean: bool  # whether a row lies at the mean of its tags' points, or at their sum
     centre: FloatArray
-    axes: FloatArray
     steps: FloatArray
 
     def apply(self, values: FloatArray) -> FloatArray:
-        return np.rint((_unit_rows(values[:, self.span]) - self.centre) @ self.axes * 2.0**26) / 2.0**26
+        ticks = values[:, self.span]
+        points = (_shares(ticks) if self.is_mean else ticks) @ self.axes - self.centre
+        return np.rint(points * 2.0**26) / 2.0**26
 
-# %% ../../nbs/views/tags.ipynb #d8c0fee7
-_MOST_AXES, _MOST_FLAGS = 32, 8
+
+def _shares(ticks: FloatArray) -> FloatArray:
+    return ticks / np.maximum(ticks.sum(axis=1, keepdims=True), 1)
+
+# %% ../../nbs/views/tags.ipynb #c8add0ce
+_MOST_AXES, _MOST_FLAGS = 32, 10
 
 
+def _graph_axes(ticks: FloatArray) -> tuple[FloatArray, FloatArray]:
+    "The eigenvalues of the graph of tags that stand above chance, and a point for each tag."
+    links = ticks.T @ ticks
+    alone = ticks[ticks.sum(axis=1) == 1].sum(axis=0)
+    # A tag that nearly always stands alone is a set of its own.
+    np.fill_diagonal(links, np.where(alone > 0.9 * ticks.sum(axis=0), alone, 0))
+    degrees = links.sum(axis=1)
+    if not degrees.any():
+        return np.zeros(0), np.zeros((len(links), 0))
+    scales = 1 / np.sqrt(degrees + degrees.mean() / 4)  # so that two rare tags make no axis
+    excess = links - np.outer(degrees, degrees) / degrees.sum()
+    strengths, axes = np.linalg.eigh(scales[:, None] * excess * scales)
+    kept = np.flatnonzero(strengths > min(2.5 / np.sqrt(degrees.mean()), 0.7))[::-1][:_MOST_AXES]
+    return strengths[kept], scales[:, None] * axes[:, kept]
+
+# %% ../../nbs/views/tags.ipynb #2ad0a600
 def fit_tags(values: FloatArray, column: int, span: slice) -> Tags | None:
     "The coding of a column of tags, or None if every row has the same."
     ticks = values[~np.isnan(values[:, column]), span]
     if len(ticks) < 2 or not np.ptp(ticks, axis=0).any():
         return None
-    units = _unit_rows(ticks)
-    centre = units.mean(axis=0)
-    spreads = np.where(np.ptp(ticks, axis=0) > 0, units.std(axis=0), np.inf)
-    variances, axes = principal_axes((units - centre) / spreads, _MOST_AXES)
-    # A tag that is ticked leaves less room for the others, which alone raises the other axes a little.
-    n_tags = np.isfinite(spreads).sum()
-    n_signal = count_signal_axes(variances * max(n_tags - 1, 1) / n_tags, len(ticks), n_tags)
-    if n_signal:
-        axes = axes[:, :n_signal] / spreads[:, None] / np.sqrt(variances[0])
-    else:
-        axes = np.eye(len(centre))[
-            :, np.argsort(-units.var(axis=0), kind="stable")[: min(n_tags, _MOST_FLAGS)]
-        ]
-        axes /= max(units.std(axis=0).max(), 0.4)
-    # The typical move along an axis when one tag is ticked.
-    weights = axes**2 * units.var(axis=0)[:, None]
-    tick = units[ticks > 0].mean()
-    return Tags(
-        column, span, centre, axes, tick * np.sqrt((weights * axes**2).sum(axis=0) / weights.sum(axis=0))
-    )
+    strengths, axes = _graph_axes(ticks)
+    points = _shares(ticks) @ axes
+    if not len(strengths) or points.std(axis=0).min() < 1e-12:
+        spreads = ticks.std(axis=0)
+        flags = np.argsort(-spreads, kind="stable")[: min(np.count_nonzero(spreads), _MOST_FLAGS)]
+        axes = 2 * np.eye(len(spreads))[:, flags]  # an even flag has a spread of 1
+        return Tags(column, span, axes, False, ticks.mean(axis=0) @ axes, np.full(len(flags), 2.0))
+    # An eigenvector's sign is arbitrary, and must not follow the names of the tags.
+    signs = np.where(((points - points.mean(axis=0)) ** 3).sum(axis=0) < 0, -1, 1)
+    axes *= signs * np.sqrt(strengths / strengths[0]) / points.std(axis=0)
+    steps = np.maximum(1 - strengths, 0.5)  # the looser the sets, the further one tick moves a row
+    return Tags(column, span, axes, True, _shares(ticks).mean(axis=0) @ axes, steps)
