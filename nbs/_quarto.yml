@@ -215,6 +215,11 @@ website:
               - views/numbers.ipynb
               - views/levels.ipynb
               - views/places.ipynb
+              - views/dates.ipynb
+              - views/cycles.ipynb
+              - views/tags.ipynb
+              - views/texts.ipynb
+              - views/distances.ipynb
               - views/straightening.ipynb
               - views/relevance.ipynb
               - views/donors.ipynb
@@ -230,6 +235,10 @@ website:
               - columns/inference.ipynb
               - columns/roles.ipynb
               - columns/schema.ipynb
+              - columns/times.ipynb
+              - columns/tags.ipynb
+              - columns/words.ipynb
+              - columns/sentences.ipynb
               - columns/names.ipynb
           - section: Statistics
             contents:

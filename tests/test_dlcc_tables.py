@@ -219,8 +219,7 @@ def test_sparse_rows_stay_sparse(tmp_path):
     assert peak < 2001 * 30_000 * 8 / 3 and np.array_equal(labels, model.labels_)
     dn.save(model, tmp_path / "model.dnb")
     assert np.array_equal(dn.load(tmp_path / "model.dnb").predict(counts), labels)
-    with pytest.raises(TypeError, match='similarity="cosine"'):
-        dn.DLCC().fit(counts)
+    assert np.array_equal(dn.DLCC().fit_predict(counts), labels)
 
 
 def test_a_mixed_model_is_saved_whole(tmp_path):

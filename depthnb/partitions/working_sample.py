@@ -62,12 +62,14 @@ def thinned(values: FloatArray) -> tuple[IntArray, FloatArray]:
     return order[is_new].repeat(copies)[shuffled], (counts / copies).repeat(copies)[shuffled]
 
 # %% ../../nbs/partitions/working_sample.ipynb #fe478ff2
-def typed_sample(frame: pd.DataFrame, rows: IntArray, column_types: Any, n_rows: int, total: float) -> Sample:
+def typed_sample(
+    frame: pd.DataFrame, rows: IntArray, column_types: Any, n_rows: int, total: float, text_model: Any = None
+) -> Sample:
     "The sample made of the `rows` drawn from `frame`, for a table of `n_rows` that weigh `total`."
     drawn = frame.iloc[rows]
     once = np.unique(rows)
     distinct = drawn if len(once) == len(rows) else frame.iloc[once]
-    schema = with_ordered_levels(infer_schema(distinct, column_types, n_rows), drawn)
+    schema = with_ordered_levels(infer_schema(distinct, column_types, n_rows, text_model), drawn)
     values = schema.encode(drawn)
     is_empty = np.isnan(values).all(axis=1)
     if is_empty.all():

@@ -38,7 +38,8 @@ def check_similarity_matrix(matrix: Any, n_rows: int) -> Any:
         matrix = np.asarray(matrix)
     if matrix.shape != (n_rows, n_rows):
         raise ValueError(
-            f"similarity_matrix must be {n_rows} × {n_rows}, as X has {n_rows} rows; got {matrix.shape}."
+            f"similarity_matrix must be {n_rows} × {n_rows}, as X has {n_rows} rows; got {matrix.shape}. "
+            'Distances need no table: fit them with similarity="distances".'
         )
     if matrix.dtype.kind not in "biuf":
         raise ValueError(f"similarity_matrix must hold numbers, got {matrix.dtype}.")

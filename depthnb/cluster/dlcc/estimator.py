@@ -21,7 +21,13 @@ from scipy import sparse
 from sklearn.base import ClusterMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..auto.routes import cluster_directions, cluster_geometry, cluster_table, recounted
+from depthnb.cluster.auto.routes import (
+    cluster_directions,
+    cluster_distances,
+    cluster_geometry,
+    cluster_table,
+    recounted,
+)
 from ..auto.splitting import divide_cluster
 from ..auto.stability import stability_of
 from depthnb.cluster.dlcc.parameters import (
@@ -78,7 +84,9 @@ class DLCC(ClusterMixin, Estimator):
     n_clusters : int or (int, int), optional
         A number, which is met exactly, or a range to choose within. An error says what can be met.
     similarity : str, default="auto"
-        "cosine" compares the directions of dense or sparse rows. "standardized", "euclidean",
+        "cosine" compares the directions of dense or sparse rows, and is what "auto" does with sparse ones.
+        With "distances", `X` is a square matrix of distances or a sparse graph of the nearest ones, and
+        `predict` takes distances to the training rows. "standardized", "euclidean",
         "mahalanobis", "aeev", "eev", "eei", "spatial", "projection" and "precomputed" take finite
         numbers, and use every column as it is.
     n_components : int, optional
@@ -100,14 +108,18 @@ class DLCC(ClusterMixin, Estimator):
     min_cluster_size : int or float, optional
         The fewest rows in a cluster, or their least share if below 1.
     column_types : dict, optional
-        Maps a column to "number", "category", "ordinal", "latitude", "longitude" or "ignored".
-        The types of the other columns are inferred.
+        Maps a column to "number", "category", "ordinal", "tags", "text", "date", "latitude", "longitude",
+        "ignored", or "cyclic:PERIOD", such as "cyclic:24". The types of the other columns are inferred;
+        free text and dates are left out unless they are typed.
     compute_labels : bool, default=True
         False keeps nothing for each row, so that neither the client's memory nor the model grows with
         the table. There is then no `labels_`, `depth_`, `outlier_scores_` or `center_indices_`, and
         `hierarchy_` and `alternatives_` label the sampled rows that the model holds: 12,000 at most,
         or some tens of thousands if there are hundreds of small clusters. Use `assign` or `predict`.
         Beyond 4 million rows the sample gives the clusters' sizes, so two of nearly equal size may swap numbers.
+    text_model : str, optional
+        The name or folder of a sentence-transformers model, for the columns of the type "text". It needs
+        the extra `text`. By default texts are compared by their words.
 
     Attributes
     ----------
@@ -183,6 +195,7 @@ class DLCC(ClusterMixin, Estimator):
         min_cluster_size: float | None = None,
         column_types: Mapping[Any, str] | None = None,
         compute_labels: bool = True,
+        text_model: str | None = None,
     ) -> None:
         self.strategy = strategy
         self.n_neighbors = n_neighbors
@@ -200,6 +213,7 @@ class DLCC(ClusterMixin, Estimator):
         self.min_cluster_size = min_cluster_size
         self.column_types = column_types
         self.compute_labels = compute_labels
+        self.text_model = text_model
 
     def fit(self, X: Any, y: Any = None, similarity_matrix: Any = None, *, sample_weight: Any = None) -> Self:
         """Cluster the rows of `X`, each counting `sample_weight` times.
@@ -208,12 +222,18 @@ class DLCC(ClusterMixin, Estimator):
         """
         self._forget()
         if has_view(self) and similarity_matrix is None:
-            route = self._cluster_directions if self.similarity == "cosine" else self._cluster_table
+            is_counts = sparse.issparse(X) and self.column_types is None
+            route = (
+                self._cluster_directions if self.similarity == "cosine" or is_counts else self._cluster_table
+            )
             with workers(self.n_jobs):
                 return self._hold_fit(*route(X, sample_weight))
         if sample_weight is not None or not self.compute_labels:
             name = "sample_weight" if self.compute_labels else "compute_labels=False"
             raise ValueError(f'{name} needs strategy="auto", and similarity="auto" or "cosine".')
+        if self.similarity == "distances" and similarity_matrix is None:
+            with workers(self.n_jobs):
+                return self._hold_fit(*self._cluster_distances(X))
         with workers(self.n_jobs, client_for(X)):
             X = check_fit_table(self, X)
             settings = checked_settings(self, len(X))
@@ -227,7 +247,10 @@ class DLCC(ClusterMixin, Estimator):
         table = partitions_of(X, sample_weight)
         extents = extents_of(table)
         settings = checked_settings(self, extents.total)
-        return cluster_table(table, extents, settings, self.column_types, self.compute_labels), settings
+        found = cluster_table(
+            table, extents, settings, self.column_types, self.compute_labels, self.text_model
+        )
+        return found, settings
 
     def _cluster_directions(self, X: Any, sample_weight: Any) -> tuple[Clustering, Settings]:
         X = X if sparse.issparse(X) else as_frame(X)
@@ -235,6 +258,12 @@ class DLCC(ClusterMixin, Estimator):
         weights = check_weights(sample_weight, X.shape[0])
         settings = checked_settings(self, X.shape[0] if weights is None else weights.sum())
         return cluster_directions(as_matrix(X), weights, settings, self.compute_labels), settings
+
+    def _cluster_distances(self, X: Any) -> tuple[Clustering, Settings]:
+        X = X if sparse.issparse(X) else as_frame(X)
+        validate_data(self, X, skip_check_array=True)
+        settings = checked_settings(self, X.shape[0])
+        return cluster_distances(X, settings), settings
 
     def _forget(self, *kept: str) -> None:
         for name in [name for name in vars(self) if name.endswith("_") or name == "_clustering"]:
@@ -440,7 +469,8 @@ class DLCC(ClusterMixin, Estimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = has_view(self) and self.similarity == "auto"
-        tags.input_tags.sparse = self.similarity == "cosine"
+        tags.input_tags.sparse = has_view(self) or self.similarity == "distances"
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.similarity == "distances"
         return tags
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:

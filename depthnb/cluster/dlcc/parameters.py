@@ -90,7 +90,7 @@ def outlier_limit(model: "DLCC") -> float:
 def checked_settings(model: "DLCC", n_rows: float) -> Settings:
     "The parameters of a DLCC, checked for a table of `n_rows`."
     check_choice("strategy", model.strategy, ("auto", "min", "max"))
-    check_choice("similarity", model.similarity, (*SIMILARITIES, "cosine"))
+    check_choice("similarity", model.similarity, (*SIMILARITIES, "cosine", "distances"))
     if not (hasattr(model.classifier, "fit") and hasattr(model.classifier, "predict")):
         check_choice("classifier", model.classifier, ("auto", *CLASSIFIERS))
     for name in ("maxdepth", "compute_labels"):
@@ -106,6 +106,10 @@ def checked_settings(model: "DLCC", n_rows: float) -> Settings:
         raise ValueError(
             'A range for n_clusters, min_cluster_size and similarity="cosine" need strategy="auto".'
         )
+    if strategy != "auto" and model.similarity == "distances":
+        raise ValueError('similarity="distances" needs strategy="auto".')
+    if model.text_model is not None and not model.column_types:
+        raise ValueError("text_model needs a column of the type 'text', as in column_types={'body': 'text'}.")
     if model.column_types is not None and not (strategy == model.similarity == "auto"):
         raise ValueError('column_types needs strategy="auto" and similarity="auto".')
     return Settings(
@@ -132,5 +136,8 @@ def geometry_key(model: "DLCC", settings: Settings, has_matrix: bool = False) ->
     if has_matrix and name not in ("auto", "precomputed"):
         raise ValueError(f'A similarity_matrix was given, so similarity must be "precomputed", not {name!r}.')
     if name == "precomputed" and not has_matrix:
-        raise ValueError('similarity="precomputed" needs fit(X, similarity_matrix=S).')
+        raise ValueError(
+            'similarity="precomputed" needs fit(X, similarity_matrix=S), where larger means closer. '
+            'If X holds distances, use similarity="distances".'
+        )
     return "precomputed" if has_matrix else name, settings.strategy, model.n_components, settings.seed

@@ -25,6 +25,7 @@ from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_integer
 from ...partitions.working_sample import Sample
 from ...stats.space import Space
+from ...views.distances import Landmarks, check_distances
 from ...views.table import TableView
 
 # %% ../../../nbs/cluster/fitted/clustering.ipynb #5672c829
@@ -101,6 +102,7 @@ class Clustering:
     naming: Names | None = None  # None for the first letters
     origin: Origin | None = None  # once it has been steered
     changes: tuple[Change, ...] | None = None  # if an update made it
+    landmarks: Landmarks | None = None  # if the rows are given by their distances
 
     @property
     def names(self) -> Names:
@@ -122,14 +124,18 @@ class Clustering:
 
     @property
     def needs_finite_numbers(self) -> bool:
-        return isinstance(self.predictor.view, Space)
+        return isinstance(self.predictor.view, Space) and self.landmarks is None
 
     def as_table(self, X: Any) -> Any:
         "`X` as a DataFrame, unless it is sparse and may stay so."
-        return X if sparse.issparse(X) and self.schema is None else as_frame(X)
+        if not sparse.issparse(X):
+            return as_frame(X)
+        return X if self.schema is None else as_frame(X.toarray())
 
     def encode(self, table: Any) -> Any:
         "The rows of a table from `as_table`, as the predictor takes them."
+        if self.landmarks is not None:
+            return self.landmarks.place(check_distances(table))
         return as_matrix(table) if self.schema is None else self.schema.encode(table)
 
     def for_rows(self, labels: IntArray) -> IntArray:

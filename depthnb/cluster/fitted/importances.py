@@ -7,6 +7,7 @@ __all__ = ['feature_importances', 'column_notes']
 
 # %% ../../../nbs/cluster/fitted/importances.ipynb #0e693fdb
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.special import xlogy
 from sklearn.preprocessing import normalize
@@ -40,6 +41,16 @@ def _information(column: FloatArray, is_category: bool, labels: IntArray) -> flo
     return max(0.0, (cells - rows - columns - max(chance, 0)) / len(known))
 
 
+def _nearest_means(vectors: FloatArray, labels: IntArray) -> FloatArray:
+    "For each row's text or tags, the cluster whose mean is nearest; NaN for a gap."
+    known = ~np.isnan(vectors[:, 0])
+    nearest = np.full(len(vectors), np.nan)
+    if known.any():
+        means = pd.DataFrame(vectors[known]).groupby(labels[known]).mean().to_numpy()
+        nearest[known] = ((means**2).sum(axis=1) - 2 * vectors[known] @ means.T).argmin(axis=1)
+    return nearest
+
+
 def _used_columns(view: TableView, n_columns: int) -> BoolArray:
     longitudes = [places.longitude for places in view.coding.places]
     return np.isin(np.arange(n_columns), [*view.coding.owners[view.kept], *longitudes])
@@ -47,14 +58,16 @@ def _used_columns(view: TableView, n_columns: int) -> BoolArray:
 # %% ../../../nbs/cluster/fitted/importances.ipynb #b1112d66
 def feature_importances(sample: Sample, view: object, labels: IntArray) -> FloatArray:
     "Each column's share in the `labels` of the sample. With one cluster, the columns in use share equally."
-    n_columns = sample.values.shape[1]
+    n_columns = len(sample.schema.columns) if sample.schema else sample.values.shape[1]
     rows = slice(_ROWS if n_columns <= 200 else _ROWS // 3)
     values, labels = sample.values[rows], labels[rows]
     is_used, shares = np.ones(n_columns, bool), np.zeros(n_columns)
     if isinstance(view, TableView) and sample.schema is not None:
         is_used, is_category = _used_columns(view, n_columns), sample.schema.where("category")
-        for place in np.flatnonzero(is_used):
-            shares[place] = _information(values[:, place], is_category[place], labels)
+        spans = sample.schema.spans
+        for place in np.flatnonzero(is_used).tolist():
+            column = _nearest_means(values[:, spans[place]], labels) if place in spans else values[:, place]
+            shares[place] = _information(column, is_category[place] or place in spans, labels)
     elif sample.kind == "directions":
         units, members = (
             normalize(values),
@@ -88,6 +101,8 @@ def column_notes(schema: Schema, view: TableView, importances: FloatArray, n_clu
     for what, which in {
         "Taken as categories": schema.where("category"),
         "Taken as ordinal": schema.where("ordinal"),
+        "Taken as tags": schema.where("tags"),
+        "Compared as text": schema.where("text"),
         "Straightened for skew": is_bent & is_used,
         "Left out as idle, constant or redundant": ~is_used & ~schema.where("ignored"),
         "Left out as text, dates or identifiers, or on request": np.array(types) == "ignored",

@@ -103,6 +103,9 @@ def training_snapshot(clustering: Clustering, names: Sequence[Any]) -> Snapshot:
     if isinstance(predictor.view, Space):
         assert clustering.rows is not None
         rows = sample_rows(len(clustering.rows.prototypes), SAMPLE_ROWS)
+        if clustering.landmarks is not None:  # distances have no columns to compare
+            scores = clustering.rows.outlier_scores[rows]
+            return Snapshot((), np.zeros((len(rows), 0)), np.ones(len(rows)), sizes, scores)
         values = _unplaced(predictor.view, predictor.row_points[clustering.rows.prototypes[rows]])
         columns = tuple(
             Column(name, "ignored" if np.isnan(first) else "number")
