@@ -40,7 +40,10 @@ def as_frame(table: Any) -> pd.DataFrame:
     if isinstance(table, list | tuple) and any(isinstance(cell, str) for cell in np.ravel(table[:1])):
         table = np.array(table, dtype=object)  # NumPy would turn the numbers into text as well
     if sparse.issparse(table):
-        raise TypeError("Sparse data was passed where a dense table belongs; convert it with .toarray().")
+        raise TypeError(
+            "Sparse data was passed where a dense table belongs. Convert it with .toarray(), "
+            'or compare the directions of its rows with similarity="cosine".'
+        )
     return pd.DataFrame(check_array(table, dtype=None, ensure_all_finite=False, input_name="X"), copy=False)
 
 

@@ -67,6 +67,9 @@ from ...partitions.table import check_weights, columns_of, partitions_of
 from ...similarity.choice import build_geometry
 
 # %% ../../../nbs/cluster/dlcc/estimator.ipynb #4cfb21f1
+_FEWEST_COUNTS = 5  # a sparse table of fewer columns is more likely measurements, whose size matters
+
+
 class DLCC(ClusterMixin, Estimator):
     """Depth-based local centre clustering.
 
@@ -84,7 +87,8 @@ class DLCC(ClusterMixin, Estimator):
     n_clusters : int or (int, int), optional
         A number, which is met exactly, or a range to choose within. An error says what can be met.
     similarity : str, default="auto"
-        "cosine" compares the directions of dense or sparse rows, and is what "auto" does with sparse ones.
+        "cosine" compares the directions of dense or sparse rows, and is what "auto" does with
+        sparse rows of five columns or more.
         With "distances", `X` is a square matrix of distances or a sparse graph of the nearest ones, and
         `predict` takes distances to the training rows. "standardized", "euclidean",
         "mahalanobis", "aeev", "eev", "eei", "spatial", "projection" and "precomputed" take finite
@@ -222,7 +226,7 @@ class DLCC(ClusterMixin, Estimator):
         """
         self._forget()
         if has_view(self) and similarity_matrix is None:
-            is_counts = sparse.issparse(X) and self.column_types is None
+            is_counts = sparse.issparse(X) and X.shape[-1] >= _FEWEST_COUNTS and self.column_types is None
             route = (
                 self._cluster_directions if self.similarity == "cosine" or is_counts else self._cluster_table
             )
@@ -469,7 +473,7 @@ class DLCC(ClusterMixin, Estimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = has_view(self) and self.similarity == "auto"
-        tags.input_tags.sparse = has_view(self) or self.similarity == "distances"
+        tags.input_tags.sparse = self.similarity in ("cosine", "distances")  # "auto" refuses narrow ones
         tags.input_tags.pairwise = tags.input_tags.positive_only = self.similarity == "distances"
         return tags
 
