@@ -156,6 +156,8 @@ website:
           - plots/views.ipynb
           - plots/drawing.ipynb
           - report/page.ipynb
+          - report/drift.ipynb
+          - report/templates.ipynb
           - storage/models.ipynb
           - storage/archives.ipynb
           - storage/tags.ipynb
@@ -167,6 +169,7 @@ website:
           - cli/recipes.ipynb
           - cli/labelling.ipynb
           - cli/drift.ipynb
+          - cli/editing.ipynb
           - cli/folders.ipynb
           - cli/scheduler.ipynb
           - cli/console.ipynb

@@ -139,3 +139,27 @@ def test_an_error_names_its_cause_and_writes_nothing(cli, command, status, messa
     os.truncate("mine/part.3.parquet", 100)
     names = sorted(os.listdir())
     assert message in cli(command, status).err.splitlines()[-1] and sorted(os.listdir()) == names
+
+
+def test_edit_names_and_update_keeps_them_in_every_output(cli):
+    before = parse(cli(f"cluster s.csv {FLAGS} --n-clusters 3 --model m.dnb").out)["cluster"]
+    listing = cli("edit m.dnb --merge 1,2 --name 0==1+1 --name 2=<b> --model n.dnb").out
+    assert [line.split()[-1] for line in listing.splitlines()] == ["name", "<b>", "=1+1"]
+    expected = np.where(before == 0, "=1+1", "<b>")
+    cli("predict n.dnb s.csv -o out.xlsx --report drift.html")
+    assert np.array_equal(pd.read_excel("out.xlsx", engine="openpyxl")["cluster_name"], expected)
+    assert "'=1+1" in cli("update n.dnb s.csv --model o.dnb --report r.html").out
+    for page in Path("drift.html").read_text("utf-8"), Path("r.html").read_text("utf-8"):
+        assert "· &lt;b&gt;" in page and "· <b>" not in page
+    assert "Kept: '<b>', '=1+1'" in cli("update o.dnb s -o out --model p.dnb").err
+    assert np.array_equal(pd.read_parquet("out")["cluster_name"], expected)
+    assert "no cluster named 'x'" in cli("edit n.dnb --split x --model q.dnb", 1).err
+    assert "it is an input" in cli("edit n.dnb --name 0=a --model n.dnb", 1).err
+
+
+def test_any_method_s_model_names_the_column_that_drifted(cli):
+    cli("cluster s.csv --method dbca --model m.dnb")
+    TABLE.assign(bill=TABLE["bill"] * 1.5).to_csv("new.csv", index=False)
+    messages = cli("predict m.dnb new.csv").err
+    assert "Drift in 'bill'" in messages and "(+50%)" in messages and "Drift in 'months'" not in messages
+    assert "method dlcc" in cli("edit m.dnb", 1).err

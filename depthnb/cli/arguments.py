@@ -68,6 +68,13 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()]
 
 # %% ../../nbs/cli/arguments.ipynb #d2f14391
+def _naming(text: str) -> tuple[str, str]:
+    cluster, _, name = (part.strip() for part in text.partition("="))
+    if not cluster or not name:
+        raise argparse.ArgumentTypeError(f"expected CLUSTER=NAME, such as 0=Loyal; got {text!r}")
+    return cluster, name
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         say(f"depthnb: error: {message}. See `{self.prog} --help`.")
@@ -170,6 +177,35 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add("--model", metavar="OUT.dnb", help="save the model, for `depthnb predict`")
 
 
+def _add_edit_options(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "A cluster is given by its number or its name in MODEL. With no option, the clusters are listed."
+    )
+    add = parser.add_argument
+    add("source", metavar="MODEL", help="a .dnb file")
+    add("--merge", metavar="A,B", type=_names, action="append", default=[], help="join these; repeatable")
+    add("--split", metavar="C", type=str.strip, action="append", default=[], help="divide this; repeatable")
+    add("--into", metavar="N", type=int, default=2, help="how many parts a split makes (2)")
+    add(
+        "--name",
+        metavar="C=NAME",
+        type=_naming,
+        action="append",
+        default=[],
+        help="name a cluster; repeatable",
+    )
+    add("--model", metavar="OUT.dnb", help="save the edited model")
+
+
+def _add_update_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="MODEL", help="a .dnb file")
+    _add_table_options(parser, "the model's columns in its order, if this file names them otherwise")
+    parser.add_argument(
+        "--weights", metavar="COLUMN", help="how many rows each row counts as; a model remembers it"
+    )
+    parser.add_argument("--model", metavar="OUT.dnb", required=True, help="save the updated model")
+
+
 def _parsers() -> dict[str, argparse.ArgumentParser]:
     top = _Parser(prog="depthnb", description="Cluster a table by statistical depth.")
     top.add_argument("--version", action="version", version=f"depthnb {__version__}")
@@ -178,19 +214,26 @@ def _parsers() -> dict[str, argparse.ArgumentParser]:
         "demo": "cluster real data that ships with scikit-learn",
         "cluster": "add the columns cluster, depth and outlier_score to a table",
         "predict": "label new rows with a saved model",
+        "edit": "merge, split and name the clusters of a saved model",
+        "update": "carry a saved model's clusters over to a later table, under their names",
         "sweep": "score a grid of settings",
     }
     parsers = {
         name: commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
         for name, text in purposes.items()
     }
-    for name in ("demo", "cluster"):
+    for name in ("demo", "cluster", "update"):
         parsers[name].add_argument("--report", metavar="OUT.html", help="explain the result in one HTML page")
     _add_fit_options(parsers["cluster"])
     parsers["predict"].add_argument("model", metavar="MODEL", help="a .dnb file")
     _add_table_options(
         parsers["predict"], "the model's columns in its order, if this file names them otherwise"
     )
+    parsers["predict"].add_argument(
+        "--report", metavar="OUT.html", help="show shares and drift in one HTML page"
+    )
+    _add_edit_options(parsers["edit"])
+    _add_update_options(parsers["update"])
     add = parsers["sweep"].add_argument
     add(
         "--grid",

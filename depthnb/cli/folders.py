@@ -6,6 +6,7 @@
 __all__ = ['lazy_rows', 'Labelled', 'label_folder']
 
 # %% ../../nbs/cli/folders.ipynb #668d1036
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .drift import Tally, tally_of
-from .labelling import results_of, score_new_rows
+from .drift import sizes_of
+from .labelling import names_of, results_of, score_new_rows
 from .recipes import Recipe, usable_rows
 from ..columns.names import distinct_names
 from ..files.folders import Piece, atomic_folder, frame_of, write_part
@@ -47,9 +48,8 @@ def _tasks(pieces: list[Piece]) -> Partitions:
 class Labelled(NamedTuple):
     "What is known of a folder's rows once they are written."
 
-    tally: Tally
+    sizes: Counter[int]
     sample: pd.DataFrame  # of the labelled rows, with every column; indexed by row, from 1
-    outlier_scores: Any  # of the sample
 
 
 def _label_piece(
@@ -62,7 +62,7 @@ def _label_piece(
     usable, names = usable_rows(frame, recipe), distinct_names(table.column_names)
     scores = score_new_rows(saved.model, saved.standing, usable.values)
     written = table
-    for name, column in results_of(names, frame.index, usable, scores).items():
+    for name, column in results_of(names, frame.index, usable, scores, names_of(saved.model)).items():
         written = written.append_column(name, pa.array(column))
     write_part(written, folder, piece.number)
     drawn = np.flatnonzero(np.random.default_rng(piece.number).random(len(usable.values)) < share)
@@ -70,14 +70,13 @@ def _label_piece(
         usable.values.index[drawn]
     )
     sample[recipe.columns] = usable.values.iloc[drawn]
-    tally = tally_of(scores, usable.values, recipe, (saved.habits or {}).get("baseline"))
-    return Labelled(tally, sample, scores[2][drawn])
+    return Labelled(sizes_of(scores), sample)
 
 # %% ../../nbs/cli/folders.ipynb #ca9369fe
 def _merge_labelled(parts: Sequence[Labelled]) -> Labelled:
-    tallies, samples, scores = zip(*parts, strict=True)
+    sizes, samples = zip(*parts, strict=True)
     held = [sample for sample in samples if len(sample)] or samples[:1]
-    return Labelled(sum(tallies, Tally()), pd.concat(held), np.concatenate(scores))
+    return Labelled(sum(sizes, Counter()), pd.concat(held))
 
 
 def label_folder(

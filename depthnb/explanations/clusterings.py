@@ -6,7 +6,7 @@
 __all__ = ['Variable', 'unwrapped', 'variable_of', 'Clustering', 'last_step', 'clustering_of']
 
 # %% ../../nbs/explanations/clusterings.ipynb #b80bd900
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
-from ..cluster.dlcc.estimator import with_rows
+from ..cluster.dlcc.estimator import DLCC, fitted_clustering, with_rows
 from ..cluster.fitted.standing import fit_standing
 from ..columns.inference import infer_type, without_blanks
 from ..columns.roles import DATE, naming_role
@@ -35,6 +35,7 @@ class Variable:
     type: str
     values: FloatArray
     levels: tuple[Any, ...] = ()  # of a category
+    inapplicable: int | None = None  # the level that only says that the question does not arise
 
     @cached_property
     def answers(self) -> list[bool | None]:
@@ -103,6 +104,12 @@ class Clustering:
     inputs: Any  # what the model was given
     variables: list[Variable]  # the columns that it used
     labels: IntArray
+    idle: tuple[Any, ...] = ()  # the names of those that it then left out
+
+    @property
+    def given_names(self) -> dict[int, str]:
+        "The clusters' names that the user has put in the model."
+        return fitted_clustering(self.clusterer).names.given if isinstance(self.clusterer, DLCC) else {}
 
     @property
     def clusterer(self) -> Any:
@@ -199,7 +206,28 @@ def _table_and_inputs(model: Any, X: Any) -> tuple[pd.DataFrame, Any, list[Any]]
         raise ValueError(f"X lacks the columns {first_few(absent)}, which the model was fitted on.")
     return X, X[list(names)], list(names)
 
-# %% ../../nbs/explanations/clusterings.ipynb #71795a0d
+# %% ../../nbs/explanations/clusterings.ipynb #027e079e
+_INAPPLICABLE = {"not applicable", "n/a", "does not apply", "inapplicable"}
+
+
+def _with_inapplicable(variables: list[Variable]) -> list[Variable]:
+    def has_twin(variable: Variable, level: int) -> bool:
+        has_level = variable.values == level
+        first = has_level.argmax()
+        others = (other for other in variables if other is not variable)
+        return any(np.array_equal(other.values == other.values[first], has_level) for other in others)
+
+    def marked(variable: Variable) -> Variable:
+        is_question = len(variable.levels) == 3 and {*variable.answers} == {True, False, None}
+        for level, text in enumerate(variable.levels if len(variable.levels) > 2 else ()):
+            is_third = is_question and variable.answers[level] is None
+            if str(text).strip().lower() in _INAPPLICABLE or (is_third and has_twin(variable, level)):
+                return replace(variable, inapplicable=level)
+        return variable
+
+    return [marked(variable) for variable in variables]
+
+# %% ../../nbs/explanations/clusterings.ipynb #c34ab5e7
 def clustering_of(model: Any, X: Any) -> Clustering:
     "Pair a fitted `model` with its table `X`, or with any rows if it was fitted with `compute_labels=False`."
     if hasattr(model, "hierarchy_") and not hasattr(model, "labels_"):
@@ -219,4 +247,7 @@ def clustering_of(model: Any, X: Any) -> Clustering:
         if own.get(name) != "ignored" and table[name].dtype.kind not in "mM":
             kind = own.get(name) or infer_type(table[name]).type.replace("ignored", "number")
             variables.append(variable_of(table[name], kind))
-    return Clustering(model, table, inputs, variables, labels)
+    idle = fitted_clustering(model).idle_columns if isinstance(model, DLCC) else ()
+    return Clustering(
+        model, table, inputs, _with_inapplicable(variables), labels, tuple(names[i] for i in idle)
+    )

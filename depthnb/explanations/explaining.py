@@ -104,7 +104,8 @@ class Explanation:
     Attributes
     ----------
     clusters : pandas.DataFrame
-        Each cluster's size, share, stability and generated name.
+        Each cluster's size, share, stability, name and generated `description`. The name is the description
+        until the user gives another.
     examples : pandas.DataFrame
         Each cluster's typical rows, with all their columns.
     columns : pandas.DataFrame
@@ -158,6 +159,8 @@ def explain_clustering(
     sizes, scores = np.bincount(clustering.labels + 1)[1:], clustering.standing[1]
     clusters = pd.DataFrame({"size": sizes, "share": sizes / len(scores)}).rename_axis("cluster")
     clusters = clusters.assign(stability=_stability(clustering, refit), name=pd.Series(names, dtype=object))
+    clusters = clusters.assign(description=clusters["name"])
+    clusters["name"] = pd.Series(names | clustering.given_names, dtype=object)
     outlying = np.argsort(-scores, kind="stable")[:n_outliers]
     return Explanation(
         clusters[sizes > 0],

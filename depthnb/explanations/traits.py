@@ -10,6 +10,7 @@ __all__ = ['number_text', 'number_texts', 'share_text', 'level_text', 'Trait', '
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -123,10 +124,26 @@ def _level_trait(variable: Variable, own: FloatArray, rest: FloatArray) -> Trait
     shares = np.array(counts) / [[len(own)], [len(rest)]]
     lead = shares[0] - shares[1]
     # What a cluster has says more than what it lacks, unless the lack is much the more marked.
-    level = int(lead.argmax() if 2 * lead.max() >= -lead.min() else lead.argmin())
+    level = int(
+        lead.argmax() if lead.max() >= (0.9 if lead.min() < -0.9 else 0.5) * -lead.min() else lead.argmin()
+    )
     level = level if variable.yes is None else variable.yes
     direction = "higher" if lead[level] > 0 else "lower"
     return Trait(variable, abs(lead[level]), direction, means=shares[:, level], level=level)
+
+
+def _applicable_trait(variable: Variable, rows: IntArray, others: IntArray) -> Trait:
+    "The trait among the rows that a column applies to. It is as much weaker as those are few."
+    own, rest = (part[variable.values[part] != variable.inapplicable] for part in (rows, others))
+    if len(own) == 0 or len(rest) == 0:
+        return Trait(variable)
+    trait = trait_of(replace(variable, inapplicable=None), own, rest)
+    if trait.level is None or trait.level < 0:
+        return Trait(variable)
+    shares = np.array([np.mean(variable.values[part] == trait.level) for part in (rows, others)])
+    lead = (shares[0] - shares[1]) * (1 if trait.direction == "higher" else -1)
+    separation = min(trait.separation * len(own) / len(rows) * len(rest) / len(others), max(lead, 0))
+    return replace(trait, variable=variable, separation=separation, means=shares)
 
 
 def _number_trait(variable: Variable, own: FloatArray, rest: FloatArray) -> Trait:
@@ -137,6 +154,8 @@ def _number_trait(variable: Variable, own: FloatArray, rest: FloatArray) -> Trai
 # %% ../../nbs/explanations/traits.ipynb #974f487e
 def trait_of(variable: Variable, rows: IntArray, others: IntArray) -> Trait:
     "How `variable` differs between `rows` and `others`."
+    if variable.inapplicable is not None:
+        return _applicable_trait(variable, rows, others)
     own, rest = (values[~np.isnan(values)] for values in (variable.values[rows], variable.values[others]))
     if len(others) == 0:
         return Trait(variable)
@@ -185,12 +204,27 @@ _BEARINGS = {("latitude", "higher"): "north", ("latitude", "lower"): "south"}
 _BEARINGS |= {("longitude", "higher"): "east", ("longitude", "lower"): "west"}
 
 
-def _phrase(trait: Trait, is_exact: bool = False) -> str:
+_GRADES = "very low", "low", "middling", "high", "very high"
+
+
+def _graded(trait: Trait, as_range: bool) -> str:
+    "A measurement, more finely than as high or low."
+    name, values = str(trait.variable.name).replace("_", " "), trait.variable.values
+    values = values[~np.isnan(values)]
+    low, median, high = trait.quartiles
+    if len(np.unique(values)) <= 10 and not (values % 1).any():
+        low, high = round(low), round(high)
+        return f"{name} {low}" + f" to {high}" * (low != high)
+    if as_range:
+        digits = next((d for d in range(2, 12) if number_text(low, d) != number_text(high, d)), 2)
+        return f"{name} {number_text(low, digits)}" + f" to {number_text(high, digits)}" * bool(low != high)
+    rank = (np.mean(values < median) + np.mean(values <= median)) / 2
+    return f"{_GRADES[np.searchsorted([0.12, 0.38, 0.62, 0.88], rank)]} {name}"
+
+
+def _phrase(trait: Trait) -> str:
     name, (here, _) = str(trait.variable.name).replace("_", " "), trait.means
     if trait.level is None:
-        if is_exact:
-            typical = trait.means[0] if trait.is_by_mean else trait.quartiles[1]
-            return f"{name} about {number_texts([typical, *trait.quartiles])[0]}"
         words = {"higher": "high", "lower": "low", "in between": "middling", "on both sides": "extreme"}
         return _BEARINGS.get((trait.variable.type, trait.direction), f"{words[trait.direction]} {name}")
     has = trait.direction == "higher"
@@ -210,7 +244,7 @@ def name_clusters(clustering: Clustering, traits: dict[int, list[Trait]]) -> dic
             trait for trait in own[1:2] if trait.separation > max(0.25, own[0].separation / 2)
         ]
         phrases[cluster] = {trait.variable.name: _phrase(trait) for trait in strong}
-    for _ in range(2):
+    for as_range in False, True:
         before = {cluster: set(own.values()) for cluster, own in phrases.items()}
         for cluster, rows in members.items():
             if namesakes := [members[c] for c in members if c != cluster and before[c] == before[cluster]]:
@@ -219,7 +253,8 @@ def name_clusters(clustering: Clustering, traits: dict[int, list[Trait]]) -> dic
                     (trait_of(v, rows, others) for v in clustering.variables), key=lambda t: t.separation
                 )
                 if best.separation > 0:
-                    phrases[cluster][best.variable.name] = _phrase(best, is_exact=True)
+                    phrase = _graded(best, as_range) if best.level is None else _phrase(best)
+                    phrases[cluster][best.variable.name] = phrase
                     traits[cluster].sort(key=lambda trait: trait.variable.name not in phrases[cluster])
     names = {cluster: ", ".join(own.values()) or "all alike" for cluster, own in phrases.items()}
     uses = Counter(names.values())
@@ -240,7 +275,7 @@ class Line:
     def is_share(self) -> bool:
         return self.level is not None
 
-    @property
+    @cached_property
     def texts(self) -> list[str]:
         return [*map(share_text, self.values)] if self.is_share else number_texts(self.values)
 
@@ -263,8 +298,13 @@ def _lines(variable: Variable, groups: list[IntArray], by_mean: bool) -> list[Li
         [np.bincount(s.astype(int), minlength=len(variable.levels)) / (len(s) or np.nan) for s in samples]
     )
     shades = np.nan_to_num(1.5 * (shares - shares[-1])).clip(-1, 1)
-    levels = np.sort(np.argsort(-np.abs(shades).max(axis=0), kind="stable")[:4])
-    if True in variable.answers or len(levels) == 2:  # the other levels follow from it
+    levels = np.argsort(-np.abs(shades).max(axis=0), kind="stable")[:4]
+    # However many levels there are, the one that marks a cluster is shown.
+    levels = np.union1d(levels, shades.argmax(axis=1)[shades.max(axis=1) >= 0.3])
+    levels = levels[levels != variable.inapplicable]
+    if len(levels) == len(variable.levels) - (variable.inapplicable is not None) == 2 and (
+        True in variable.answers or variable.inapplicable is None
+    ):  # the other level follows from it
         levels = np.array([variable.answers.index(True) if True in variable.answers else 1])
     return [Line(variable, level_text(variable, i), shares[:, i], shades[:, i], i) for i in levels]
 

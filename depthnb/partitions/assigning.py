@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..columns.names import distinct_names
+from ..core.sending import as_dask_input
 from .labelling import Scorer
 
 # %% ../../nbs/partitions/assigning.ipynb #62e4b07f
@@ -43,8 +44,6 @@ def _assign_rows(frame: pd.DataFrame, score_rows: Scorer, names: Sequence[str]) 
 def lazily_assigned(X: Any, score_rows: Scorer, names: Sequence[str] = ()) -> Any:
     "Each partition of the Dask table `X` with its results, as a Dask DataFrame."
     import dask.dataframe as dd
-
-    from depthnb.core.sending import as_dask_input
 
     frame = X if hasattr(X, "columns") else dd.from_dask_array(X.rechunk({1: -1}))
     meta = _assign_rows(dd.utils.make_meta(frame), score_rows, names)

@@ -15,16 +15,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib import style
 from matplotlib.figure import Figure
 
-import depthnb
-from ..core.files import FilePath, atomic_write, check_destination
+from ..cluster.dlcc.estimator import DLCC
+from ..core.files import FilePath, check_destination
 from ..core.validation import check_integer, first_few
 from ..explanations.clusterings import Clustering, clustering_of, last_step
 from ..explanations.explaining import Explanation, explain_clustering
-from ..explanations.traits import Line, number_text, number_texts, share_text, side_by_side
+from ..explanations.traits import Line, number_text, number_texts, side_by_side
 from depthnb.plots.clusters import (
     curve_columns,
     draw_clusters,
@@ -34,8 +33,9 @@ from depthnb.plots.clusters import (
     plot_hierarchy,
     sorted_depths,
 )
-from ..plots.drawing import colour_of, plain_label
+from ..plots.drawing import plain_label
 from ..plots.views import best_plane, map_plane
+from .templates import write_page
 
 # %% ../../nbs/report/page.ipynb #02ab2ed5
 def _figure(name: str, caption: str, draw: Callable[..., Any]) -> dict[str, str]:
@@ -90,7 +90,7 @@ def _diagnostics(clustering: Clustering) -> Iterator[dict[str, str]]:
         yield _figure("Coverage", caption, partial(plot_coverage, clusterer))
 
 # %% ../../nbs/report/page.ipynb #407d03bf
-_MOST_CLUSTERS, _MOST_COLUMNS, _MOST_LINES, _LEAST_SEPARATION, _LEAST_UNUSUAL = 30, 10, 24, 0.15, 1.5
+_MOST_COLUMNS, _MOST_LINES, _LEAST_SEPARATION, _LEAST_UNUSUAL = 10, 24, 0.15, 1.5
 
 
 def _cell(value: Any) -> str:
@@ -106,6 +106,7 @@ def _cell(value: Any) -> str:
 
 
 def _trust(stability: float) -> str:
+    stability = round(float(stability), 2)  # as it is printed
     return (
         "unknown"
         if np.isnan(stability)
@@ -139,9 +140,11 @@ def _cluster(
     ]
     examples = explanation.examples.loc[number, list(dict.fromkeys(first))[:_MOST_COLUMNS]]
     facts = explanation.clusters.loc[number].to_dict()
+    name = names.get(number, facts["name"])
     return facts | {
         "number": number,
-        "name": plain_label(names.get(number, facts["name"]), 120),
+        "name": plain_label(name, 120),
+        "description": plain_label(facts["description"], 120) if name != facts["description"] else "",
         "trust": _trust(facts["stability"]),
         "traits": traits.to_dict("records"),
         "columns": [plain_label(name, 40) for name in examples],
@@ -169,6 +172,37 @@ def _outliers(clustering: Clustering, explanation: Explanation) -> Iterator[dict
 def _method(model: Any) -> str:
     steps = [type(step).__name__ for _, step in getattr(model, "steps", [])[:-1] if hasattr(step, "fit")]
     return " → ".join([*steps, repr(last_step(model))])
+
+
+def _names_and_changes(clustering: Clustering) -> tuple[dict[int, str], list[dict[Any, Any]]]:
+    "A DLCC's names, letters included, once its tables of results or of changes show them; and those changes."
+    model = clustering.clusterer
+    if not isinstance(model, DLCC):
+        return {}, []
+    changes = [] if model.changes_ is None else model.changes_.to_dict("records")
+    return dict(enumerate(model.names_)) if changes or clustering.given_names else {}, changes
+
+
+def _caution(verdict: str) -> str:
+    "The one part of a model's explanation that belongs beside the answer."
+    if "continuum" not in verdict:
+        return ""
+    return "Some of these clusters divide a continuum: their borders are a convenience, not gaps in the data."
+
+
+def _chosen_lines(lines: list[Line], explanation: Explanation) -> list[Line]:
+    "The first of `lines`, and any other that shows one of a cluster's two leading traits."
+    leading = explanation.columns.groupby("cluster").head(2)
+    needed = set(zip(leading["column"], leading["level"].map(str), strict=True))
+    columns = set(leading["column"])
+
+    def is_needed(line: Line) -> bool:
+        name = line.variable.name
+        if line.level is None or len(line.variable.levels) == 2:
+            return name in columns
+        return (name, str(line.variable.levels[line.level])) in needed
+
+    return [line for place, line in enumerate(lines) if place < _MOST_LINES or is_needed(line)]
 
 
 def _outcomes(lines: list[Line]) -> list[Line]:
@@ -205,7 +239,7 @@ def write_report(
     refit : bool
         Whether to measure stability with five more fits, if the model has no `cluster_stability_`.
     names : dict of int to str, optional
-        Your names for some clusters; the others get generated ones.
+        Names for some clusters, for this page alone. The others have the model's, or generated ones.
     n_unlabelled : int
         How many rows were set aside before the fit, and so are not in `X`.
 
@@ -223,34 +257,35 @@ def write_report(
     if not isinstance(names, Mapping | None) or not set(names or {}) <= set(present):
         raise ValueError(f"names must map clusters ({first_few(present, 20)}) to their names, got {names!r}.")
     explanation = explain_clustering(clustering, n_examples=3, n_columns=4, n_outliers=8, refit=refit)
-    shown = present[:_MOST_CLUSTERS]
+    model_names, changes = _names_and_changes(clustering)
+    names = model_names | dict(names or {})
     curves = curve_columns(clustering)  # five of them stand for the rest
     spared = {v.name for v in curves} - {v.name for v in curves[:: max(1, len(curves) // 5)]}
-    fitted = side_by_side(clustering, [v for v in clustering.variables if v.name not in spared], shown)
-    left_out = side_by_side(clustering, clustering.left_out, shown, by_mean=True)
+    variables = [v for v in clustering.variables if v.name not in spared]
+    fitted = side_by_side(clustering, [v for v in variables if v.name not in clustering.idle], present)
+    idle = side_by_side(clustering, [v for v in variables if v.name in clustering.idle], present)
+    left_out = side_by_side(clustering, clustering.left_out, present, by_mean=True)
     left_out.sort(key=lambda line: line.variable.yes is None)  # an outcome is usually a flag
-    templates = Environment(
-        loader=PackageLoader("depthnb.report", "."), autoescape=True, undefined=StrictUndefined
-    )
-    templates.filters.update(count="{:,}".format, share=share_text, colour=colour_of, short=plain_label)
-    page = templates.get_template("page.html").render(
+    verdict = getattr(clustering.clusterer, "explanation_", "")
+    write_page(
+        "page.html",
+        path,
         title=title,
         n_labelled=int(np.sum(clustering.labels >= 0)),
         n_noise=int(np.sum(clustering.labels < 0)),
         n_unlabelled=check_integer("n_unlabelled", n_unlabelled, minimum=0),
         n_clusters=len(present),
-        clusters=[_cluster(number, clustering, explanation, names or {}) for number in shown],
-        verdict=getattr(clustering.clusterer, "explanation_", None),
+        clusters=[_cluster(number, clustering, explanation, names) for number in present],
+        verdict=verdict,
+        caution=_caution(verdict),
+        changes=changes,
         outcomes=_outcomes(left_out),
         pictures=list(_pictures(clustering)),
-        fitted=fitted[:_MOST_LINES],
-        left_out=left_out[:_MOST_LINES],
+        fitted=_chosen_lines(fitted, explanation),
+        left_out=_chosen_lines(left_out + idle, explanation),
         outliers=list(_outliers(clustering, explanation)),
         diagnostics=list(_diagnostics(clustering)),
-        columns=first_few(clustering.names, 30),
+        columns=first_few([name for name in clustering.names if name not in clustering.idle], 30),
         method=_method(model),
         notes=[note for note in ([notes] if isinstance(notes, str) else notes) if note],
-        version=depthnb.__version__,
     )
-    with atomic_write(path) as file:
-        file.write(page.encode(errors="replace"))

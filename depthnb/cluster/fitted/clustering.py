@@ -15,7 +15,7 @@ from scipy import sparse
 
 from .changes import Change
 from .detector import AnyView
-from .importances import column_notes, feature_importances
+from .importances import column_notes, feature_importances, used_columns
 from .names import Names, shared_rows
 from .prototypes import Alternative, PrototypeCounts, TrainingRows
 from .settings import Settings
@@ -121,6 +121,14 @@ class Clustering:
     def schema(self) -> Schema | None:
         "The typed columns, if the table was taken as it came."
         return self.refitting.sample.schema if self.refitting else None
+
+    @property
+    def idle_columns(self) -> IntArray:
+        "The positions of the columns that have no part in the coordinates."
+        view = self.predictor.view
+        if self.schema is None or not isinstance(view, TableView):
+            return np.zeros(0, np.intp)
+        return np.flatnonzero(~used_columns(view, len(self.schema.columns)))
 
     @property
     def needs_finite_numbers(self) -> bool:

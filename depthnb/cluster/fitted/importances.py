@@ -51,7 +51,8 @@ def _nearest_means(vectors: FloatArray, labels: IntArray) -> FloatArray:
     return nearest
 
 
-def _used_columns(view: TableView, n_columns: int) -> BoolArray:
+def used_columns(view: TableView, n_columns: int) -> BoolArray:
+    "Which of a table's columns have a part in the coordinates."
     longitudes = [places.longitude for places in view.coding.places]
     return np.isin(np.arange(n_columns), [*view.coding.owners[view.kept], *longitudes])
 
@@ -63,7 +64,7 @@ def feature_importances(sample: Sample, view: object, labels: IntArray) -> Float
     values, labels = sample.values[rows], labels[rows]
     is_used, shares = np.ones(n_columns, bool), np.zeros(n_columns)
     if isinstance(view, TableView) and sample.schema is not None:
-        is_used, is_category = _used_columns(view, n_columns), sample.schema.where("category")
+        is_used, is_category = used_columns(view, n_columns), sample.schema.where("category")
         spans = sample.schema.spans
         for place in np.flatnonzero(is_used).tolist():
             column = _nearest_means(values[:, spans[place]], labels) if place in spans else values[:, place]
@@ -91,7 +92,7 @@ def column_notes(schema: Schema, view: TableView, importances: FloatArray, n_clu
         np.array([repr(column.name) for column in schema.columns]),
         [c.type for c in schema.columns],
     )
-    is_used, numbers = _used_columns(view, len(names)), view.coding.numbers
+    is_used, numbers = used_columns(view, len(names)), view.coding.numbers
     is_bent = np.isin(np.arange(len(names)), numbers.columns[numbers.widths > 0])
     leading, sentences = np.argsort(-importances, kind="stable")[:3], []
     if n_clusters > 1 and len(names) > 1 and importances.max() > _ALONE:

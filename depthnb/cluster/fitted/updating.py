@@ -37,7 +37,7 @@ class _Rows:
     weights: FloatArray
     old_labels: IntArray
     old_points: FloatArray
-    outlier_scores: FloatArray  # infinite for a row with an unseen level
+    outlier_scores: FloatArray  # infinite for a row with an unseen level, or no known word
     prototypes: IntArray  # of the fresh clustering, as are the next two
     fresh_labels: IntArray
     points: FloatArray
@@ -255,7 +255,7 @@ def updated(
     after = snapshot_of_rows(
         before.columns, take_rows(frame, held), weights[held], old_labels[held], scores[held]
     )
-    is_unseen = (after.values[:, list(after.unseen)] == -1).any(axis=1)
+    is_unseen = (after.values[:, list(after.unseen)] == -1).any(axis=1) | (old_labels[held] < 0)
     points = fresh.predictor.points[prototypes[held]]
     rows = _Rows(
         weights[held],
@@ -270,7 +270,7 @@ def updated(
     labels, parents = _with_arrivals(old, rows, _arrivals(rows, before, least_size))
     leaders = _merges(old, rows, labels)
     labels = np.r_[leaders, np.arange(old.n_clusters, labels.max() + 1)][labels]
-    is_same = np.array_equal(labels, rows.old_labels) and len(np.unique(labels)) == old.n_clusters
+    is_same = np.array_equal(labels, old_labels[held]) and len(np.unique(labels)) == old.n_clusters
     has_grown = after.n_rows > 1.5 * before.n_rows
     # Under a named similarity the prototypes are the rows themselves, and so cannot outlive their table.
     can_stay = is_same and not has_grown and not old.needs_finite_numbers
