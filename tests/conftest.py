@@ -13,6 +13,13 @@ settings.load_profile("seeded")
 dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
 
 
+@pytest.fixture
+def short_timeout():
+    """For a test that kills a worker, which Dask would otherwise call for half a minute."""
+    with dask.config.set({"distributed.comm.timeouts.connect": "3s"}):
+        yield
+
+
 @pytest.fixture(scope="session")
 def published():
     """The folder of published data; skips the test without it, and fails it in CI."""

@@ -132,7 +132,7 @@ def test_refusals():
         depth_matrix(X, dtype=int)
 
 
-def test_large_table_is_sent_once_and_outlives_its_workers():
+def test_large_table_is_sent_once_and_outlives_its_workers(short_timeout):
     table = np.random.default_rng(0).normal(size=(1_500, 1_000))
     expected = 1 / (1 + cdist(table[:4], table[-4:]))
     with loopback_cluster() as cluster, Client(cluster) as client, warnings.catch_warnings():

@@ -67,7 +67,7 @@ def test_a_tasks_error_reaches_the_caller(client):
 
 
 @pytest.mark.parametrize("n_workers", [1, 2])
-def test_a_worker_dying_in_mid_fit_changes_nothing(tmp_path, n_workers):
+def test_a_worker_dying_in_mid_fit_changes_nothing(tmp_path, n_workers, short_timeout):
     """With one worker, its death also loses the only copy of the rows."""
     died = tmp_path / "died"
 

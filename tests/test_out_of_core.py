@@ -99,7 +99,7 @@ def test_assign_computes_nothing_until_asked(local):
         local.assign(table.drop(columns="bill"))
 
 
-def test_a_worker_dying_in_each_pass_changes_nothing(local, tmp_path):
+def test_a_worker_dying_in_each_pass_changes_nothing(local, tmp_path, short_timeout):
     passes = ["measure", "weigh_buckets", "shortlisted", "count_rows", "label_rows"]
 
     def die():
