@@ -142,3 +142,11 @@ def test_a_thorough_fingerprint_is_the_same_in_another_process():
     code = "from test_checkpoints import *; print(thorough_fingerprint(assorted()))"
     there = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent, text=True)
     assert there.strip() == str((thorough_fingerprint(assorted())[0], []))
+
+
+def test_a_checkpoint_outlives_pandas_new_dtypes_for_text_and_dates(tmp_path):
+    frame = pd.DataFrame({"plan": ["a", None], "day": pd.to_datetime(["2024-01-31", None]), "x": [1.5, 2]})
+    checkpoints.open_checkpoint(tmp_path, {"data": frame.astype({"plan": object, "day": "M8[ns]"})}, "dc")
+    checkpoints.open_checkpoint(tmp_path, {"data": frame}, "dc")
+    with pytest.raises(ValueError, match="different data"):
+        checkpoints.open_checkpoint(tmp_path, {"data": frame.assign(plan="b")}, "dc")

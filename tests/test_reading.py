@@ -260,7 +260,8 @@ def test_workbook_cells_keep_their_meaning():
         ('[{"a": 1}, {"a": 2}]', "JSON"),
         ("[1.5, 2]\n[3, 4.5]\n", "JSON Lines"),
         (tarred(), "tar archive"),
-        (("x,город\n" + "1.5,Москва\n2.5,Казань\n" * 40).encode("cp1251"), "'ãîðîä'.*encoding="),
+        (b"a,b\n" + b"1,2\n" * 90 + b"1\x002,3\n", "Line 92 holds a NUL"),
+        (b"%PDF-1.4\n1 0 obj", "not a table"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), r"\.xls"),
         (np.random.default_rng(0).bytes(999), "not a table"),
         (SPELLINGS["excel"](customers())[:-99], "cut short"),
@@ -356,3 +357,33 @@ def test_text_keeps_its_letters_however_few_they_are(encoding, word):
         text = "a,b\n" + "".join(f"{row * 37 % 101}.5,{cell}\n" for row, cell in enumerate(words))
         if (content := text.encode(encoding, "ignore")).decode(encoding) == text:
             assert read(content)["b"].tolist() == words
+
+
+@pytest.mark.parametrize("cell", ["charset=windows-1252", "<meta charset=windows-1252>", "# coding: cp1252"])
+def test_no_cell_chooses_the_encoding(cell):
+    assert read(f"note,x\n{cell},1.5\nZoë,2.5\n")["note"].tolist() == [cell, "Zoë"]
+
+
+def test_a_file_that_is_not_utf_8_gets_a_note_with_the_option(caplog):
+    read("x,y\n1.5,a\n2.5,b\n\x1a")
+    assert not caplog.text
+    assert read(("x,город\n" + "1.5,Москва\n2.5,Казань\n" * 40).encode("cp1251"))["x"].sum() == 160
+    assert "not UTF-8" in caplog.text and "encoding=" in caplog.text
+
+
+@pytest.mark.parametrize("delimiter", ";\t|")
+@pytest.mark.parametrize(
+    "top, name",
+    [("name;day;plan;spend\n", "Jo"), ("Sales, by day\nname;day;plan;spend\n", "Smith, Jo"), ("", "Jo")],
+)
+def test_one_column_of_decimal_commas_is_no_delimiter(delimiter, top, name):
+    rows = "".join(f"{name};2024-01-{day};basic;{day}4,17\n" for day in range(10, 30))
+    table = read((top + rows).replace(";", delimiter))
+    assert table.shape == (20, 4) and table.iloc[0].tolist() == [name, "2024-01-10", "basic", 104.17]
+
+
+@pytest.mark.parametrize("row", [0, 1, 5])
+def test_a_very_long_cell_is_read_in_any_row(row):
+    lines = ["note,x", *(f"word,{number}.5" for number in range(8))]
+    lines[row] = "w" * 140_000 + lines[row][4:]
+    assert read("\n".join(lines))["x"].tolist() == [number + 0.5 for number in range(8)]

@@ -39,7 +39,11 @@ def _limited_by_thread() -> Any:
 def _on_own_thread(function: Callable[[], Any]) -> Any:
     "threadpoolctl heeds only the first thread to set a shared limit, for as long as that thread lives."
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(function).result()
+        try:
+            future = pool.submit(function)
+        except RuntimeError:  # pools take no work once the main thread has ended
+            return function()
+        return future.result()
 
 # %% ../../nbs/core/blas.ipynb #aca1340c
 class _SharedLimit:

@@ -12,7 +12,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
@@ -123,6 +123,15 @@ def run_task(function: Any, config: dict[str, Any], *arguments: Any) -> Any:
         return _resolved(function)(*arguments)
 
 
+def _submit(pool: ThreadPoolExecutor, function: Any, *arguments: Any) -> Future[Any]:
+    try:
+        return pool.submit(function, *arguments)
+    except RuntimeError:  # pools take no work once the main thread has ended
+        done: Future[Any] = Future()
+        done.set_result(function(*arguments))
+        return done
+
+
 def _on_threads(function: Any, items: Sequence[Any], shared: Any, threads: int) -> _Finished:
     config, is_main = get_config(), threading.current_thread() is threading.main_thread()
     if len(items) < 2 or threads == 1 and not (is_main and function is _run_blocks):
@@ -132,7 +141,7 @@ def _on_threads(function: Any, items: Sequence[Any], shared: Any, threads: int) 
     context.run(_abandoned.set, (*_abandoned.get(), abandoned))
     try:
         futures = deque(
-            pool.submit(context.copy().run, run_task, function, config, i, *shared) for i in items
+            _submit(pool, context.copy().run, run_task, function, config, i, *shared) for i in items
         )
         for index in range(len(items)):
             while not wait([futures[0]], timeout=0.5).done:

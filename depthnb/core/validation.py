@@ -29,13 +29,17 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 # %% ../../nbs/core/validation.ipynb #ad06e3aa
 def is_dask(table: object) -> bool:
     "Whether `table` is a lazy Dask collection, found without importing Dask."
-    return hasattr(table, "__dask_graph__")
+    return hasattr(table, "__dask_graph__") and hasattr(table, "to_delayed")  # xarray has the first alone
 
 
 def in_memory(table: Any) -> Any:
-    "`table`, computed if it is lazy, and as a DataFrame if it is from pyarrow."
-    if is_dask(table):
-        return table.compute()
+    "`table`, computed if it is lazy, with gaps where it is masked, and as a DataFrame if it is from pyarrow."
+    table = table.compute() if is_dask(table) else table
+    if isinstance(table, np.ma.MaskedArray) and np.ma.is_masked(table):
+        kind = table.dtype.kind
+        return np.ma.filled(
+            table.astype(table.dtype if kind == "f" else float if kind in "biu" else object), np.nan
+        )
     return table.to_pandas() if hasattr(table, "column_names") and hasattr(table, "to_pandas") else table
 
 
@@ -111,7 +115,11 @@ def check_table(table: Any, name: str = "X", min_rows: int = 1, accept_sparse: b
         raise
     _refuse_non_finite(values, table, name)
     if sparse.issparse(values):
-        return sparse.csr_array(values)
+        values = sparse.csr_array(values)
+        if not values.has_canonical_format:  # repeated entries add up, but not in a norm of the stored values
+            values = values.copy()
+            values.sum_duplicates()
+        return values
     # numba would compile each kernel again for read-only arrays.
     return values if values.flags.writeable else values.copy()
 
@@ -208,7 +216,7 @@ def check_labels(
     labels: Any, n_rows: int | None = None, name: str = "labels", noise: bool = True
 ) -> IntArray:
     "`labels` numbered from 0 in sorted order. With `noise`, -1 stays -1."
-    labels = np.asarray(labels)
+    labels = np.asarray(in_memory(labels))
     if labels.ndim != 1 or not len(labels):
         raise ValueError(f"{name} must be a list of one label a row, got shape {labels.shape}.")
     if n_rows is not None and len(labels) != n_rows:

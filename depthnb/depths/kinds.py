@@ -29,6 +29,7 @@ from depthnb.core.validation import (
     check_seed,
     check_table,
     first_few,
+    in_memory,
     is_dask,
     option_names,
 )
@@ -103,7 +104,7 @@ def fit_depth(reference: Any, kind: str, **options: Any) -> FittedDepth:
 def check_rows(table: Any, kind: str, name: str, n_columns: int = 1) -> Any:
     "`table` checked for the depth `kind`. If it has one dimension, it is a column or, for more `n_columns`, a row."
     notion = kind_named(kind)
-    table = table.compute() if is_dask(table) else table
+    table = in_memory(table)
     if not sparse.issparse(table) and np.ndim(table) == 1:
         table = np.reshape(np.asarray(table), (-1, 1) if n_columns == 1 else (1, -1))
     rows = check_table(table, name, accept_sparse=notion.takes_sparse)

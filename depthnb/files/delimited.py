@@ -166,7 +166,12 @@ def overlong_row(row: int, dialect: Dialect) -> str:
 
 def text_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     "The cells of CSV or a kindred format."
-    data = as_utf8(data, dialect, notes)
+    data = as_utf8(data.removesuffix(b"\x1a"), dialect, notes).rstrip(b"\0")  # DOS's end of file, and padding
+    if (place := data.find(b"\0")) >= 0:  # pandas would end the cell there
+        line = 1 + max(data.count(end, 0, place) for end in b"\r\n")
+        raise ValueError(
+            f"Line {line} holds a NUL byte: the file is damaged, or needs {dialect.option('encoding')}."
+        )
     text, delimiter = _head(data, dialect)
     first = list(islice(split_rows(text, delimiter), HEAD_ROWS + (dialect.header_row or 0)))
     header, skipped = find_layout([row for row, _ in first], dialect, notes)

@@ -7,20 +7,20 @@ __all__ = ['Piece', 'frame_of', 'pieces_of', 'glimpse', 'check_folder', 'atomic_
 
 # %% ../../nbs/files/folders.ipynb #14e0fbf3
 import io
+import os
 import re
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import pandas as pd
 
 from ..columns.names import distinct_names
-from ..core.files import FilePath, open_drafts
+from ..core.files import FilePath, draft_of, hidden_beside
 
 # %% ../../nbs/files/folders.ipynb #44ef51e5
 @dataclass(frozen=True)
@@ -56,21 +56,45 @@ def _naming_damage(path: FilePath) -> Iterator[None]:
     except (ArrowInvalid, ArrowNotImplementedError, ArrowTypeError) as error:
         raise ValueError(f"Cannot read {path} as one Parquet table: {error}") from None
 
-# %% ../../nbs/files/folders.ipynb #d9344717
+# %% ../../nbs/files/folders.ipynb #9f9409a2
 _PIECE_BYTES = 2**26
 
 
+_LOGS = {"_delta_log": "a Delta", ".hoodie": "a Hudi", "metadata/*.metadata.json": "an Iceberg"}
+
+
+def _refuse_logged_table(folder: Path) -> None:
+    for pattern, kind in _LOGS.items():
+        if any(folder.glob(pattern)):
+            raise ValueError(
+                f"{folder} is {kind} table, whose files also hold deleted and outdated rows. "
+                "Export its current rows as plain Parquet, and name that folder."
+            )
+
+
 def _parquet_files(folder: Path) -> list[str]:
-    files = [
-        str(path)
-        for path in folder.rglob("*")
-        if path.suffix.lower() in (".parquet", ".parq", ".pq")
-        and path.is_file()
-        and not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
-    ]
+    for parent in folder.parents:
+        _refuse_logged_table(parent)
+    files, seen = [], set()
+    for place, folders, names in os.walk(folder, onerror=_raise, followlinks=True):
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "_")))
+        if os.path.realpath(place) in seen:  # a second link to it, or a loop
+            folders.clear()
+            continue
+        seen.add(os.path.realpath(place))
+        _refuse_logged_table(Path(place))
+        files += [
+            os.path.join(place, name)
+            for name in names
+            if re.fullmatch(r"(?i)[^._].*\.(parquet|parq|pq)", name)
+        ]
     if not files:
         raise ValueError(f"{folder} is a folder with no .parquet files; name a file, or a folder of those.")
     return sorted(files, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
+
+
+def _raise(error: OSError) -> None:
+    raise error
 
 
 def _runs(fragment: Any) -> Iterator[list[Any]]:
@@ -83,20 +107,77 @@ def _runs(fragment: Any) -> Iterator[list[Any]]:
             run, size = [], 0
     yield from [run] * bool(run)
 
-# %% ../../nbs/files/folders.ipynb #f44c9bf4
+# %% ../../nbs/files/folders.ipynb #3d8276a8
+def _key_types(files: list[str], folder: Path) -> dict[str, Any]:
+    "The type of each key in the subfolders' names: a whole number only if it would be written back the same."
+    import pyarrow as pa
+
+    values: dict[str, set[str]] = {}
+    for file in files:
+        for part in Path(file).relative_to(folder).parts[:-1]:
+            key, is_key, value = part.partition("=")
+            if is_key:
+                values.setdefault(unquote(key), set()).add(value)
+    whole = re.compile(r"0|-?[1-9][0-9]{0,8}|__HIVE_DEFAULT_PARTITION__")
+    return {
+        key: pa.int32() if all(map(whole.fullmatch, found)) else pa.string() for key, found in values.items()
+    }
+
+
+def _plain_type(kind: Any) -> Any:
+    "`kind` without the views that few of Arrow's functions take, and with room for every file's levels."
+    import pyarrow as pa
+
+    if pa.types.is_dictionary(kind):
+        return pa.dictionary(pa.int32(), _plain_type(kind.value_type), kind.ordered)
+    if pa.types.is_struct(kind):
+        return pa.struct([field.with_type(_plain_type(field.type)) for field in kind])
+    if pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        item = kind.value_field.with_type(_plain_type(kind.value_type))
+        return pa.list_(item) if pa.types.is_list(kind) else pa.large_list(item)
+    return {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(kind, kind)
+
+
+def _common_schema(schemas: list[Any]) -> Any:
+    "One schema for all files. A column stays a dictionary only if it is one in each."
+    import pyarrow as pa
+
+    plain = {
+        f.name
+        for schema in schemas
+        for f in schema
+        if not (pa.types.is_dictionary(f.type) or f.type == pa.null())
+    }
+
+    def common(field: Any) -> Any:
+        is_decoded = field.name in plain and pa.types.is_dictionary(field.type)
+        return field.with_type(_plain_type(field.type.value_type if is_decoded else field.type))
+
+    alike = [pa.schema(map(common, schema), schema.metadata) for schema in schemas]
+    return pa.unify_schemas(alike, promote_options="permissive")
+
+# %% ../../nbs/files/folders.ipynb #ecb990f8
 def pieces_of(path: FilePath) -> list[Piece]:
     "The pieces of a folder. Only the files' footers are read."
-    if find_spec("pyarrow") is None:
-        raise ImportError("Parquet needs the 'parquet' extra: pip install pyarrow")
-    from pyarrow import dataset, unify_schemas
+    import pyarrow as pa
+    from pyarrow import dataset
 
     folder = Path(path).resolve()
+    files = _parquet_files(folder)
+    # In nanoseconds, the default, Spark's timestamps wrap round outside the years 1677 to 2262.
+    parquet = dataset.ParquetFileFormat(read_options={"coerce_int96_timestamp_unit": "us"})
     with _naming_damage(path):
-        found = dataset.dataset(_parquet_files(folder), partitioning="hive", partition_base_dir=str(folder))
-        fragments = list(found.get_fragments())
-        schemas = [found.schema, *(fragment.physical_schema for fragment in fragments)]
-        schema = unify_schemas(schemas, promote_options="permissive")
-        runs = [(fragment, run) for fragment in fragments for run in _runs(fragment)]
+        schemas = [file.physical_schema for file in dataset.dataset(files, format=parquet).get_fragments()]
+        stored = _common_schema(schemas)
+        keys = pa.schema(
+            (key, stored.field(key).type if key in stored.names else kind)
+            for key, kind in _key_types(files, folder).items()
+            if not all(key in schema.names for schema in schemas)
+        )
+        schema = pa.unify_schemas([stored, keys])
+        hive = dataset.HivePartitioning(keys)
+        found = dataset.dataset(files, schema, parquet, partitioning=hive, partition_base_dir=str(folder))
+        runs = [(fragment, run) for fragment in found.get_fragments() for run in _runs(fragment)]
     if not runs:
         raise ValueError("The table has no rows of data.")
     return [
@@ -147,29 +228,27 @@ def check_folder(path: FilePath) -> None:
         raise ValueError(f"Cannot write {path}: it holds other files. Choose a new folder.")
 
 
-@contextmanager
-def atomic_folder(path: FilePath) -> Iterator[Path]:
-    "A folder that becomes `path` if the block ends without an error, and vanishes otherwise."
-    check_folder(path)
-    target = Path(path).resolve()
-    draft, old, spoilt = (target.with_name(f".depthnb-{secrets.token_hex(8)}.tmp") for _ in range(3))
+def _put_in_place(draft: Path, target: Path) -> None:
+    check_folder(target)
+    old = hidden_beside(target)
     try:
-        open_drafts.add(draft)
-        draft.mkdir()
-        yield draft
-        (draft / _MARKER).touch()
-        check_folder(path)
         if target.exists():
             target.rename(old)
         draft.rename(target)
     finally:
         if old.exists() and not target.exists():
             old.rename(target)
-        if draft.exists():  # out of the way of tasks that are still writing
-            draft.rename(spoilt)
-        for folder in (spoilt, old):
-            shutil.rmtree(folder, ignore_errors=True)
-        open_drafts.discard(draft)
+        shutil.rmtree(old, ignore_errors=True)
+
+
+@contextmanager
+def atomic_folder(path: FilePath) -> Iterator[Path]:
+    "A folder that becomes `path` if the block ends without an error, and vanishes otherwise."
+    check_folder(path)
+    with draft_of(Path(path).resolve(), _put_in_place) as draft:
+        draft.mkdir()
+        yield draft
+        (draft / _MARKER).touch()
 
 # %% ../../nbs/files/folders.ipynb #18d2d3db
 def write_part(table: Any, folder: Path, number: int) -> None:

@@ -12,7 +12,6 @@ import re
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
-from importlib.util import find_spec
 from typing import Any, TypeAlias
 from zipfile import ZipFile
 
@@ -132,7 +131,8 @@ def _workbook_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it drops
-            sheets = _xlsx_sheets(data, dialect, notes) if is_xlsx else _calamine_sheets(data, dialect)
+            sheets = _xlsx_sheets(data, dialect, notes) if is_xlsx else {}
+            sheets = sheets or _calamine_sheets(data, dialect)  # openpyxl finds none in Strict Open XML
             rows = _table_rows(sheets, dialect, notes)
     except (ValueError, MemoryError):
         raise
@@ -150,12 +150,12 @@ def _frame_grid(frame: pd.DataFrame, header: list[str], n_index_columns: int = 0
 
 
 def _parquet_grid(data: bytes, dialect: Dialect) -> Grid:
-    if find_spec("pyarrow") is None:
-        raise ImportError("Parquet needs the 'parquet' extra: pip install pyarrow")
     from pyarrow import ArrowException, DictionaryArray, Table, parquet
 
     try:
-        file, batches, size = parquet.ParquetFile(io.BytesIO(data)), [], 0
+        # In nanoseconds, the default, Spark's timestamps wrap round outside the years 1677 to 2262.
+        file = parquet.ParquetFile(io.BytesIO(data), coerce_int96_timestamp_unit="us")
+        batches, size = [], 0
         dialect.check_shape(file.metadata.num_rows, file.metadata.num_columns)
         dialect.check_bytes(
             sum(file.metadata.row_group(g).total_byte_size for g in range(file.num_row_groups))

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -29,26 +29,32 @@ def split_rows(text: str, delimiter: str, padded: bool = True) -> Iterator[tuple
     "Each row of `text`, with the position at which it ends."
     stream = io.StringIO(text, newline="")
     lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in stream) if delimiter == " " else stream
-    try:
-        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=padded):
-            yield row, stream.tell()
-    except csv.Error:  # a cell too long for this module; pandas can read on
-        return
+    if len(text) > csv.field_size_limit():  # the limit is the process's, so it is only ever raised
+        csv.field_size_limit(len(text) + 1)
+    for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=padded):
+        yield row, stream.tell()
 
 
 def _filled(row: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
-def _merit(text: str, delimiter: str) -> tuple[float, int]:
-    "The share of cells that are numbers, and the usual number of cells in a row."
+class _Merit(NamedTuple):
+    n_names: int  # the width, if there are numbers and a row of as many words
+    share: float  # of the cells that are numbers
+    width: int  # the usual number of cells in a row
+
+
+def _merit(text: str, delimiter: str) -> _Merit:
     rows = [row for row, _ in islice(split_rows(text, delimiter), 60) if _filled(row)]
-    rows = rows[len(rows) // 3 :]
-    if not rows:
-        return 0, 0
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    cells = [(cell, len(row) == width) for row in rows for cell in row[:50] if cell.strip()]
-    return sum(fits and is_number(cell) for cell, fits in cells) / max(len(cells), 1), width
+    body = rows[len(rows) // 3 :]
+    if not body:
+        return _Merit(0, 0, 0)
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    cells = [(cell, len(row) == width) for row in body for cell in row[:50] if cell.strip()]
+    share = sum(fits and is_number(cell) for cell, fits in cells) / max(len(cells), 1)
+    has_names = any(len(row) == width and not any(map(is_number, row[:50])) for row in rows[:20])
+    return _Merit(width if has_names and share and width > 1 else 0, share, width)
 
 
 def find_delimiter(text: str) -> str:
@@ -56,13 +62,17 @@ def find_delimiter(text: str) -> str:
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text):  # Excel's hint
         return declared[1]
     merits = {delimiter: _merit(text, delimiter) for delimiter in ",;\t|"}
+    if not re.search(r"\D,|,\D", text[:9999]) and any(
+        merits[other].share and merits[other].width > 1 for other in ";\t|"
+    ):
+        del merits[","]  # every comma may be a decimal mark
     best = max(merits, key=lambda delimiter: merits[delimiter])
     heading = text.lstrip().partition("\n")[0]
-    if merits[best][1] == 1 < merits[","][1] and "," in heading and not is_number(heading):
+    if merits[best].width == 1 < _merit(text, ",").width and "," in heading and not is_number(heading):
         return ","  # two columns of whole numbers, not one with decimal commas
-    if merits[best][0] > 0:
+    if merits[best].share > 0:
         return best
-    return " " if merits[best][1] <= 1 and _merit(text, " ")[0] > 0 else best
+    return " " if merits[best].width <= 1 and _merit(text, " ").share > 0 else best
 
 # %% ../../nbs/files/layout.ipynb #10effce1
 _UNIT = re.compile(

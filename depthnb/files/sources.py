@@ -7,7 +7,6 @@ __all__ = ['MAX_GIGABYTES', 'MAX_COLUMNS', 'Dialect', 'read_bytes', 'as_utf8', '
 
 # %% ../../nbs/files/sources.ipynb #ca666234
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -22,8 +21,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import chardet
 import numpy as np
-from charset_normalizer import from_bytes
 from numpy.typing import NDArray
 
 from ..core.validation import check_real
@@ -123,41 +122,29 @@ def read_bytes(source: Any, dialect: Dialect) -> bytes:
     return data
 
 # %% ../../nbs/files/sources.ipynb #a92d65d8
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252"]
+_ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 def as_utf8(data: bytes, dialect: Dialect, notes: list[str]) -> bytes:
-    "Text in any usual encoding as UTF-8, without a byte-order mark."
-    encoding, cure = dialect.encoding, f"name its encoding with {dialect.option('encoding')}"
+    "Text as UTF-8, without a byte-order mark."
+    cure = f"name its encoding with {dialect.option('encoding')}"
+    encoding = (
+        dialect.encoding
+        or chardet.detect(data, include_encodings=_ENCODINGS, max_bytes=len(data) or 1)["encoding"]
+    )
     if encoding is None:
-        sample = data[: 1 << 16] if data.isascii() else data  # the rest would tell nothing more
-        found = [match.encoding for match in from_bytes(sample, cp_isolation=_ENCODINGS, threshold=math.inf)]
-        is_wide = data[:999].count(0) > len(data[:999]) / 10
-        encoding = min(
-            found, key=lambda name: (name.startswith("utf_16") != is_wide, name == "cp1252"), default=""
+        raise ValueError(
+            f"This is not a table in CSV, TSV, Excel, OpenDocument, Parquet or .npy format; if it is text, {cure}."
         )
-    if not encoding:
-        raise ValueError(f"This is not a table in a known format, or not Unicode or Western text; {cure}.")
     try:
-        data = (
-            data
-            if encoding in ("ascii", "utf_8") and not dialect.encoding
-            else data.decode(encoding).encode()
-        )
+        text = data.decode(encoding)
     except LookupError:
         raise ValueError(f"There is no encoding called {encoding!r}; try utf-8 or cp1252.") from None
     except UnicodeError as error:
         raise ValueError(f"The file is not {encoding} text ({error}); {cure}.") from None
-    if data.startswith(b"%PDF") or len(re.findall(b"[\1-\10\16-\31]", data[:4096])) > len(data[:4096]) / 50:
-        raise ValueError("This is not a table in CSV, TSV, Excel, OpenDocument, Parquet or .npy format.")
-    if encoding == "cp1252" and not dialect.encoding:
-        if garbled := re.search("[À-ÿ]{5,}", data.decode()):  # no Western word is all accents
-            raise ValueError(
-                f"The text is not Unicode, and as Windows-1252 it reads {garbled[0][:20]!r}; {cure}."
-            )
-        notes.append(f"The text is not UTF-8, and was read as Windows-1252; if it is garbled, {cure}.")
-    # pandas would end a cell at a NUL; DOS programs end a file with Ctrl-Z.
-    return data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").removesuffix(b"\x1a")
+    if not dialect.encoding and encoding.lower() not in ("ascii", "utf-8", "utf-8-sig"):
+        notes.append(f"The text is not UTF-8, and was read as {encoding}; if it is garbled, {cure}.")
+    return text.removeprefix("\ufeff").encode()
 
 # %% ../../nbs/files/sources.ipynb #ba34b46c
 def read_npy(data: bytes) -> NDArray[Any]:

@@ -9,7 +9,6 @@ __all__ = ['write_text', 'check_format', 'write_table']
 import datetime
 import gzip
 import re
-from importlib.util import find_spec
 from numbers import Integral, Number
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -88,7 +87,7 @@ def _excel_cell(sheet: Any, value: Any, cell_type: Any) -> Any:
     elif isinstance(value, Number) and not (isinstance(value, Integral) and abs(int(value)) >= 10**15):
         return value
     text = re.sub(_NOT_XML, lambda found: f"_x{ord(found[0]):04X}_", str(value))
-    if len(text) > _CELL_CHARACTERS:
+    if len(text.encode("utf-16-le", "surrogatepass")) > 2 * _CELL_CHARACTERS:  # Excel counts an emoji as two
         raise ValueError(
             f"An Excel cell holds {_CELL_CHARACTERS:,} characters, and one has more; write CSV instead."
         )
@@ -146,8 +145,6 @@ def check_format(path: FilePath, n_rows: int = 0, n_columns: int = 0) -> None:
     suffix = Path(path).suffix.lower()
     if suffix in (".xls", ".xlsm", ".ods", ".npy", ".json", ".html", ".zip", ".bz2", ".xz"):
         raise ValueError(f"Cannot write {suffix} tables; use .csv, .tsv, .csv.gz, .xlsx or .parquet.")
-    if suffix == ".parquet" and find_spec("pyarrow") is None:
-        raise ImportError("Parquet needs the 'parquet' extra: pip install pyarrow")
     if suffix == ".xlsx" and (n_rows > _SHEET_ROWS or n_columns > _SHEET_COLUMNS):
         raise ValueError(
             f"An Excel sheet holds {_SHEET_ROWS:,} rows by {_SHEET_COLUMNS:,} columns; write CSV instead."

@@ -54,7 +54,10 @@ def _measure(rows: Rows) -> Extents:
     numeric, counts = np.flatnonzero(np.isin(kinds, [*"iuf"])), {}
     # Booleans are levels, because a gap turns them to objects in its own partition only.
     for place in np.flatnonzero(np.isin(kinds, [*"Ob"])):
-        codes, levels = pd.factorize(without_blanks(frame.iloc[:, place]))
+        try:
+            codes, levels = pd.factorize(without_blanks(frame.iloc[:, place]))
+        except TypeError:  # dicts, say, which are refused later unless the column is left out
+            continue
         if len(levels) <= _MOST_LEVELS:
             counts[int(place)] = pd.Series(
                 np.bincount(codes + 1, weights, 1)[1:], pd.Index(np.asarray(levels), dtype=object)
@@ -229,7 +232,13 @@ def _shortlisted(part: _Keyed, wanted: _Wanted, extents: Extents) -> _Keyed:
 
 # %% ../../nbs/partitions/sampling.ipynb #ec798b10
 def _stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([frame for frame in frames if len(frame)] or frames[:1])
+    held = [frame for frame in frames if len(frame)] or frames[:1]
+    stacked = pd.concat(held)
+    for place, dtype in enumerate(held[0].dtypes):
+        # pandas makes plain numbers or text of a category whose parts have different levels.
+        if dtype == "category" and stacked.dtypes.iloc[place] != "category":
+            stacked.isetitem(place, stacked.iloc[:, place].astype("category"))
+    return stacked
 
 
 def _merge_shortlists(parts: Sequence[_Keyed], wanted: _Wanted, extents: Extents) -> _Keyed:

@@ -18,7 +18,7 @@ from sklearn import get_config
 from ..columns.schema import as_frame
 from ..core.blocks import run_task
 from ..core.sending import as_dask_input
-from ..core.validation import FloatArray, is_dask
+from ..core.validation import FloatArray, in_memory, is_dask
 
 # %% ../../nbs/partitions/table.ipynb #bcfc22c4
 class Rows(NamedTuple):
@@ -101,7 +101,7 @@ def check_weights(sample_weight: Any, n_rows: int) -> FloatArray | None:
     "How many rows each row counts as. Weights that are not whole numbers are scaled to a mean of at least 1."
     if sample_weight is None:
         return None
-    weights = np.array(sample_weight, dtype=float)
+    weights = np.array(in_memory(sample_weight), dtype=float)
     weights = np.full(n_rows, weights) if weights.ndim == 0 else weights
     return weights / _weight_unit([_weight_facts(weights)], n_rows)
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from ..core.estimator import algorithm_revisions
 from ..core.files import FilePath, atomic_write
-from .fingerprints import fingerprint, thorough_fingerprint
+from .fingerprints import as_in_pandas_2, fingerprint, thorough_fingerprint
 
 # %% ../../nbs/search/checkpoints.ipynb #fc023577
 def _read(path: Path) -> dict[str, Any]:
@@ -141,7 +141,9 @@ def open_checkpoint(folder: FilePath, identity: dict[str, Any], scoring: Any) ->
             f"The checkpoint {folder} has format version {found.get('version')}, and this depthnb reads "
             f"up to version {FORMAT_VERSION}; upgrade depthnb or use another folder."
         )
-    if changed := [name for name in prints if found.get(name) != prints[name]]:
+    changed = [name for name in prints if found.get(name) != prints[name]]
+    changed = [name for name in changed if found.get(name) != fingerprint(as_in_pandas_2(identity[name]))]
+    if changed:
         raise ValueError(
             f"The checkpoint {folder} belongs to a sweep with different {' and '.join(changed)}; "
             "use another folder, or delete this one to start again."
