@@ -4,7 +4,8 @@
 
 Each Python (by default this one) gets two fresh environments with no extras: a built wheel with the lowest
 declared version of each dependency, and the git URL of the last commit with the newest. `--lowest` makes
-only the first; those versions have wheels for Python 3.11 and 3.12. It downloads the dependencies, so it is not among the tests.
+only the first; those versions have wheels for Python 3.11 and 3.12.
+It downloads the dependencies, so it is not among the tests.
 """
 
 import os

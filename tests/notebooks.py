@@ -141,4 +141,6 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    import notebooks  # a notebook replaces __main__, where the workers would look for their function
+
+    sys.exit(notebooks.main())

@@ -1,6 +1,7 @@
 """The check on stored outputs tells a changed result from noise."""
 
 import json
+import shutil
 import subprocess
 import sys
 
@@ -48,13 +49,16 @@ def test_a_page_is_stale_until_it_is_refreshed_and_skipped_cells_keep_their_outp
     cells = [{"cell_type": "code", "metadata": {}, "source": [text], "outputs": old} for text in sources]
     page = tmp_path / "page.ipynb"
     page.write_text(json.dumps({"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": 5}))
+    shutil.copy(page, tmp_path / "second.ipynb")
 
     def run(*options):
-        command = [sys.executable, notebooks.__file__, page, "--workers", "1", *options]
+        command = [sys.executable, notebooks.__file__, tmp_path, "--workers", "1", *options]
         return subprocess.run(command, capture_output=True, text=True, cwd=notebooks.ROOT)
 
     checked = run()
-    assert checked.returncode == 1 and "-41\n+42" in checked.stdout and "2 faults" in checked.stdout
+    assert (
+        checked.returncode == 1 and "-41\n+42" in checked.stdout and "2 notebooks, 4 faults" in checked.stdout
+    )
     assert run("--refresh").returncode == 0
     stored = [notebooks.shown_text(cell["outputs"]) for cell in json.loads(page.read_text())["cells"]]
     assert stored == ["42\n", "41\n", "41\n", ""]
