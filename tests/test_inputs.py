@@ -4,16 +4,19 @@ import datetime
 import os
 import subprocess
 import sys
+import warnings
 import zipfile
 from pathlib import Path
+from unicodedata import normalize
 
+import dask.array as da
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
 from pyarrow import parquet
-from samples import blobs
+from samples import blobs, same_partition
 from scipy import sparse
 from test_cli import run  # noqa: F401
 
@@ -192,3 +195,60 @@ def test_an_interruption_between_two_renamings_waits_for_the_second(tmp_path, mo
             with atomic_write(path) as file:
                 file.write(b"new")
     assert sorted(tmp_path.iterdir()) == paths
+
+
+PLANS = pd.Series(np.array(["Café", "Straße", "Gold"])[GROUPS])
+TYPED = {
+    "capitals": str.upper,
+    "space": lambda text: f"{text} ",
+    "decomposed": lambda text: normalize("NFD", text),
+}
+
+
+@pytest.mark.parametrize("retyped", TYPED.values(), ids=TYPED)
+def test_a_level_is_the_same_however_it_is_typed(retyped):
+    clean = pd.DataFrame({"plan": PLANS, "shop": PLANS.str[::-1]})
+    typed = clean.copy()
+    typed[::3] = clean[::3].map(retyped)
+    with pytest.warns(UserWarning, match="taken as one"):
+        model = dn.DLCC().fit(typed)
+    assert same_partition(model.labels_, GROUPS)
+    with warnings.catch_warnings(action="error"):
+        assert model.assign(typed).iloc[:, :2].equals(typed)
+        fitted_on_clean = dn.DLCC().fit(clean)
+    with pytest.warns(UserWarning, match="taken as one"):
+        assert np.array_equal(fitted_on_clean.predict(clean.map(retyped)), fitted_on_clean.labels_)
+
+
+def test_codes_may_differ_by_case_alone(tmp_path):
+    table = pd.DataFrame({"unit": np.array(["mW", "MW", "mw"])[GROUPS], "grade": np.array([*"aAb"])[GROUPS]})
+    dn.save(dn.DLCC(column_types=dict.fromkeys(table, "code")).fit(table), tmp_path / "model.dnb")
+    model = dn.load(tmp_path / "model.dnb")
+    assert same_partition(model.predict(table), GROUPS)
+    assert model.predict(pd.DataFrame({"unit": ["Mw"], "grade": ["B"]})).tolist() == [-1]
+
+
+def test_levels_that_dask_turns_into_text_still_match():
+    cells = {"member": [True, False, None], "size": [10, "large", 2.5], "paid": [True, False, True]}
+    table = pd.DataFrame({name: np.array(levels, object)[GROUPS] for name, levels in cells.items()})
+    model = dn.DLCC(n_clusters=3, column_types=dict.fromkeys(table, "category")).fit(
+        table.astype({"paid": bool})
+    )
+    lazy = dd.from_pandas(table, npartitions=3)
+    assert lazy["size"].compute().iloc[0] == "10" and same_partition(model.labels_, GROUPS)
+    np.testing.assert_array_equal(model.score_rows(lazy), model.score_rows(table))
+
+
+def test_masked_cells_are_gaps():
+    hidden = np.where(np.random.default_rng(0).random(X.shape) < 0.1, 9999, X.round()).astype(int)
+    expected = dn.DLCC().fit(np.where(hidden == 9999, np.nan, hidden))
+    masked = np.ma.masked_equal(hidden, 9999)
+    assert np.array_equal(dn.DLCC().fit(masked).outlier_scores_, expected.outlier_scores_)
+    for rows in masked, da.from_array(masked, 50, asarray=False):
+        assert np.array_equal(expected.predict(rows), expected.labels_)
+
+
+def test_an_assigned_dask_array_goes_to_parquet(tmp_path):
+    model = dn.DLCC().fit(X)
+    model.assign(da.from_array(X, 50)).to_parquet(tmp_path)
+    assert np.array_equal(pd.read_parquet(tmp_path).iloc[:, :4], np.c_[X, model.labels_])

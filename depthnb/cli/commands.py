@@ -25,7 +25,7 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.utils import get_tags
 
 import depthnb
-from .console import METHODS, say
+from .console import METHODS, say, say_written
 from .drift import drift_warnings, remembered_weights, shifts_of, sizes_of, snapshot_to_save
 from .editing import cluster_list, edited
 from .folders import label_folder, lazy_rows
@@ -108,7 +108,7 @@ def _write(frame: pd.DataFrame, args: Namespace) -> None:
         sys.stdout.buffer.flush()
     else:
         write_table(frame, args.output, args.formula_guard)
-        say(f"Wrote {args.output}.")
+        say_written(args.output)
 
 
 def _write_all(*outputs: Callable[[], None]) -> None:
@@ -190,13 +190,13 @@ def _report(
     from depthnb.report.page import write_report
 
     write_report(model, rows, path, title, notes, n_unlabelled=n_unlabelled)
-    say(f"Wrote {path}.")
+    say_written(path)
 
 
 def _save(saved: Saved, path: str | None) -> None:
     if path is not None:
         write_saved(saved, path)
-        say(f"Wrote {path}. It holds measurements of the training rows, so share it with care.")
+        say_written(path, " It holds measurements of the training rows, so share it with care.")
 
 # %% ../../nbs/cli/commands.ipynb #c40c9e26
 def run_cluster(args: Namespace) -> None:
@@ -244,11 +244,12 @@ def _write_fit(args: Namespace, model: Any, table: Table, recipe: Recipe, usable
 _REPORTED_ROWS = 20_000
 
 
-def _say_written(args: Namespace, n_labelled: int, n_rows: int, recipe: Recipe) -> None:
+def _say_labelled(args: Namespace, n_labelled: int, n_rows: int, recipe: Recipe) -> None:
     cure = " The others have missing values; --impute labels them too." * (
         n_labelled < n_rows and not recipe.impute
     )
-    say(f"Labelled {n_labelled:,} of {n_rows:,} rows.{cure}", f"Wrote {args.output}.")
+    say(f"Labelled {n_labelled:,} of {n_rows:,} rows.{cure}")
+    say_written(args.output)
 
 
 def _cluster_folder(args: Namespace, model: Any, pieces: list[Piece], title: str) -> None:
@@ -274,7 +275,7 @@ def _write_folder_fit(
     sizes, sample = label_folder(pieces, Saved(portable(model)), recipe, args.output, _REPORTED_ROWS)
     say(_sizes_text(sizes))
     n_labelled = sizes.total()
-    _say_written(args, n_labelled, n_rows, recipe)
+    _say_labelled(args, n_labelled, n_rows, recipe)
     outputs = [partial(_save, Saved(model, habits=_habits(recipe)), args.model)]
     if args.report is not None:
         notes = [
@@ -309,7 +310,7 @@ def _drift_report(
     from depthnb.report.drift import write_drift_report
 
     write_drift_report(args.report, _title(args, "Drift"), old_sizes, sizes, names_of(model), shifts)
-    say(f"Wrote {args.report}.")
+    say_written(args.report)
 
 # %% ../../nbs/cli/commands.ipynb #7608a3b9
 def run_predict(args: Namespace) -> None:
@@ -326,7 +327,7 @@ def run_predict(args: Namespace) -> None:
             sent = replace(saved, model=portable(model) if recipe.keeps_gaps else model, habits=None)
             sizes, rows = label_folder(pieces, sent, recipe, args.output, _REPORTED_ROWS)
             values = rows[recipe.columns]
-            _say_written(args, sizes.total(), sum(piece.n_rows for piece in pieces), recipe)
+            _say_labelled(args, sizes.total(), sum(piece.n_rows for piece in pieces), recipe)
         else:
             usable = usable_rows(table.frame, recipe)
             rows, values = table.frame[usable.which], usable.values
@@ -454,7 +455,7 @@ def _write_plot(result: Any, path: str) -> None:
     depthnb.plots.plot_sweep(result, ax=figure.subplots())
     with atomic_write(path) as file:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=150)
-    say(f"Wrote {path}.")
+    say_written(path)
 
 # %% ../../nbs/cli/commands.ipynb #7d33f76a
 def run_demo(args: Namespace) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .levels import with_one_spelling
 from .roles import naming_role
 from .tags import hashable, holds_tags
 from .times import holds_durations, period_of
@@ -22,6 +23,7 @@ from ..core.validation import FloatArray, check_choice, first_few
 COLUMN_TYPES = (
     "number",
     "category",
+    "code",
     "ordinal",
     "latitude",
     "longitude",
@@ -113,7 +115,7 @@ def infer_type(column: pd.Series, n_rows: int | None = None) -> Inference:
         return Inference("category", f"it has words, such as {words.iloc[0]!r}, among its numbers")
     if holds_tags(words):
         return Inference("tags")
-    if n_codes + words.nunique() > max(FEW_LEVELS, n_cells / 2):
+    if n_codes + with_one_spelling(words).nunique() > max(FEW_LEVELS, n_cells / 2):
         doubt = (
             "its values seldom repeat, as in identifiers; free text needs the type 'text', and dates 'date'"
         )

@@ -48,4 +48,9 @@ def lazily_assigned(X: Any, score_rows: Scorer, names: Sequence[str] = ()) -> An
     frame = X if hasattr(X, "columns") else dd.from_dask_array(X.rechunk({1: -1}))
     meta = _assign_rows(dd.utils.make_meta(frame), score_rows, names)
     assign_rows = partial(_assign_rows, names=names)  # as an argument, Dask could take a name for a key
-    return frame.map_partitions(assign_rows, as_dask_input(score_rows), meta=meta, enforce_metadata=False)
+    assigned = frame.map_partitions(assign_rows, as_dask_input(score_rows), meta=meta, enforce_metadata=False)
+    if frame is X:
+        return assigned
+    return assigned.rename(
+        columns={place: str(place) for place in range(X.shape[1])}
+    )  # Parquet takes only text
