@@ -3,6 +3,7 @@
     python run.py demo                cluster a small real table
     python run.py test                run every notebook and check its stored outputs, then pytest
     python run.py refresh [PAGE ...]  store new outputs in every notebook, or in these; takes --flags slow
+    python run.py train               fit the automatic choice again; training/fitting.ipynb has its options
     python run.py setup               only install the development tools
 
 The environment is .venv, or the folder named by DEPTHNB_VENV.
@@ -27,6 +28,7 @@ TASKS: dict[str, tuple[str, list[list[str]]]] = {
         [["python", "tests/notebooks.py"], ["pytest", "--numprocesses", "2", "--dist", "worksteal"]],
     ),
     "refresh": (".[dev]", [["python", "tests/notebooks.py", "--refresh"]]),
+    "train": (".[dev]", [["python", "training/fitting.py"]]),
     "setup": (".[dev]", []),
 }
 
@@ -54,7 +56,7 @@ def install(requirement: str) -> None:
 
 def main(arguments: list[str]) -> int:
     task, *options = arguments or [""]
-    if task not in TASKS or (options and task != "refresh"):
+    if task not in TASKS or (options and task not in ("refresh", "train")):
         sys.exit(__doc__)
     requirement, commands = TASKS[task]
     install(requirement)

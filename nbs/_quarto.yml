@@ -44,6 +44,7 @@ website:
               - section: The automatic strategy
                 contents:
                   - cluster/auto/automatic.ipynb
+                  - cluster/auto/repeats.ipynb
                   - cluster/auto/graph.ipynb
                   - cluster/auto/candidates.ipynb
                   - cluster/auto/sources/basins.ipynb
@@ -51,7 +52,14 @@ website:
                   - cluster/auto/sources/communities.ipynb
                   - cluster/auto/sources/mixtures.ipynb
                   - cluster/auto/sources/classes.ipynb
-                  - cluster/auto/valleys.ipynb
+                  - cluster/auto/sources/compact.ipynb
+                  - cluster/auto/rescaling.ipynb
+                  - cluster/auto/pool.ipynb
+                  - cluster/auto/evidence.ipynb
+                  - cluster/auto/borders.ipynb
+                  - cluster/auto/ellipsoids.ipynb
+                  - cluster/auto/agreement.ipynb
+                  - cluster/auto/ranker.ipynb
                   - cluster/auto/choice.ipynb
                   - cluster/auto/requests.ipynb
                   - cluster/auto/account.ipynb

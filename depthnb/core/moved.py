@@ -60,7 +60,6 @@ MOVED = {
     "cluster.dlcc.auto.sample": "partitions.working_sample",
     "cluster.dlcc.auto.stability": "cluster.auto.stability",
     "cluster.dlcc.auto.tree": "cluster.fitted.tree",
-    "cluster.dlcc.auto.valleys": "cluster.auto.valleys",
     "cluster.dlcc.auto.view": "views.table",
     "cluster.dlcc.auto.view:View": "views.table:TableView",
     "cluster.dlcc.blockwise": "partitions.labelling",

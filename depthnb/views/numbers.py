@@ -14,6 +14,7 @@ from ..columns.inference import FEW_LEVELS
 from ..core.blocks import map_rows
 from ..core.validation import FloatArray, IntArray
 from ..stats.scaling import Scaling, column_scaling
+from .relevance import count_distant
 from .straightening import choose_bend
 
 # %% ../../nbs/views/numbers.ipynb #ecd8743a
@@ -34,6 +35,12 @@ class Numbers:
     jumps: FloatArray  # from a spike to the other values, or 0
     modal_shares: FloatArray  # of the rows, on the commonest value
 
+    def bend(self, scaled: FloatArray, place: int) -> FloatArray:
+        "Scaled values of the column at `place`, straightened as `apply` would, but for their unit and origin."
+        return (
+            np.arcsinh((scaled - self.origins[place]) / self.widths[place]) if self.widths[place] else scaled
+        )
+
     def apply(self, values: FloatArray) -> FloatArray:
         if not len(self.columns):
             return np.empty((len(values), 0))
@@ -48,18 +55,44 @@ class Numbers:
         return coded
 
 # %% ../../nbs/views/numbers.ipynb #4d0fdd47
+def rounding_step(values: FloatArray) -> float:
+    "The usual step between the sorted `values`, or 0 if they seldom repeat."
+    firsts = np.flatnonzero(np.r_[True, values[1:] > values[:-1]])
+    if not 2 < len(firsts) < len(values) / 2:
+        return 0.0
+    return float(np.median(np.gradient(values[firsts]).repeat(np.diff(firsts, append=len(values)))))
+
+
+def spread_ties(values: FloatArray, step: float) -> FloatArray:
+    "The sorted `values`, with equal ones spread evenly over `step`."
+    if not step:
+        return values
+    first = np.searchsorted(values, values)
+    counts = np.searchsorted(values, values, "right") - first
+    return np.sort(values + step * ((np.arange(len(values)) - first + 0.5) / counts - 0.5))
+
+
+def _bend(values: FloatArray, step: float) -> tuple[float, float]:
+    "A distant group is no tail, and must not be pulled in; nor is a rounding step to be torn wide open."
+    low, high = count_distant(spread_ties(values, step))
+    origin, width = choose_bend(values[low : len(values) - high])
+    return origin, max(width, 2 * step) if width else 0.0
+
+
 def _profile(values: FloatArray) -> tuple[float, ...]:
     "The fields of `Numbers` from `origins` on, for one column's sorted and scaled `values`."
     firsts = np.flatnonzero(np.r_[True, values[1:] > values[:-1]])
-    counts, is_fine = np.diff(firsts, append=len(values)), len(firsts) > FEW_LEVELS
-    origin, width = choose_bend(values) if is_fine else (0.0, 0.0)
-    shift, unit, step, jump = 0.0, 1.0, 0.0, 0.0
+    counts = np.diff(firsts, append=len(values))
+    is_fine = len(firsts) > FEW_LEVELS
+    step = rounding_step(values)
+    origin, width = _bend(values, step) if is_fine else (0.0, 0.0)
+    shift, unit, jump = 0.0, 1.0, 0.0
     if width:
+        # The bend widens the steps near its origin, and the jitter must close those too.
+        step *= np.quantile(1 / np.hypot(width, values - origin), 0.9)
         values = np.arcsinh((values - origin) / width)
         scaling = column_scaling(values[:, None])
         shift, unit = scaling.centre[0], scaling.scale[0] or 1.0
-    if 2 < len(firsts) < len(values) / 2:
-        step = np.median(np.gradient(values[firsts]).repeat(counts))
     if is_fine and counts.max() > max(SPIKE_SHARE * len(values), 3 * np.partition(counts, -3)[-3]):
         offsets = np.abs(values - values[firsts[counts.argmax()]])
         jump, far = np.quantile(offsets[offsets > 0], [0.5, 0.9])

@@ -179,5 +179,8 @@ def refine(
     counts = (sizes / np.bincount(labels[rows]))[labels[rows]]
     finer = _partition_of(partition, view, points[rows], counts, labels[rows], regions[rows])
     reason = "They are small groups with empty space between them, which only a larger sample showed."
-    finer = replace(finer, n_clusters=int(min(finer.n_clusters, most)), reason=reason, n_drawn=size)
+    finer = replace(
+        finer, n_clusters=int(min(finer.n_clusters, most)), reason=reason, source="", n_drawn=size
+    )
+    finer = replace(finer, confidence=float(np.mean(labels >= 0)))
     return replace(sample, values=values[rows], counts=counts), finer

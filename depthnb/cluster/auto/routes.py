@@ -98,7 +98,8 @@ def _clustering(
         rows = replace(rows, depths=over_rows(table, score)[2])
     method = _method("cosine" if sample.schema is None else "standardized", partition, counts, settings)
     refitting = Refitting(sample, partition.sample_prototypes, settings, partition.n_drawn > SAMPLE_ROWS)
-    return Clustering(predictor, counts, rows, method, "", refitting).explained(_finding(partition))
+    clustering = Clustering(predictor, counts, rows, method, "", refitting, confidence=partition.confidence)
+    return clustering.explained(_finding(partition))
 
 
 def recounted(clustering: Clustering, X: Any, sample_weight: Any, keeps_rows: bool) -> Clustering:
@@ -122,9 +123,10 @@ def recounted(clustering: Clustering, X: Any, sample_weight: Any, keeps_rows: bo
     return replace(clustering, counts=replace(clustering.counts, sizes=sizes), rows=rows)
 
 
-def _noting_the_sample(clustering: Clustering, n_drawn: int, total: float) -> Clustering:
+def _noting_the_method(clustering: Clustering, partition: Partition, total: float) -> Clustering:
+    n_drawn = partition.n_drawn
     note = f" They were found on a sample of {n_drawn:,} of the {total:,.0f} rows." if total > n_drawn else ""
-    return replace(clustering, explanation=clustering.explanation + note)
+    return replace(clustering, explanation=f"{clustering.explanation}{note} {partition.source}".strip())
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #8402ca2b
 def cluster_table(
@@ -146,7 +148,7 @@ def cluster_table(
 
     sample, partition = refine(first, partition_sample(first, settings), settings, draw)
     clustering = _clustering(table, sample, partition, settings, keeps_rows)
-    return _noting_the_sample(clustering, partition.n_drawn, extents.total)
+    return _noting_the_method(clustering, partition, extents.total)
 
 
 def cluster_directions(
@@ -155,8 +157,9 @@ def cluster_directions(
     "The clusters of the directions of the rows of a checked table, dense or sparse."
     sample = direction_sample(X, weights, settings.seed)
     table = Partitions([Rows(X, weights)], False)
-    clustering = _clustering(table, sample, partition_sample(sample, settings), settings, keeps_rows)
-    return _noting_the_sample(clustering, SAMPLE_ROWS, X.shape[0] if weights is None else weights.sum())
+    partition = partition_sample(sample, settings)
+    clustering = _clustering(table, sample, partition, settings, keeps_rows)
+    return _noting_the_method(clustering, partition, X.shape[0] if weights is None else weights.sum())
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #50016bec
 def _geometry_sample(geometry: Geometry, settings: Settings) -> Sample:
@@ -186,10 +189,12 @@ def cluster_geometry(geometry: Geometry, settings: Settings) -> Clustering:
     sizes = np.bincount(found, distinct.counts, len(partition.prototypes)).astype(float)
     centres = _rows_at(_leaf_centres(partition, sizes), found, apart)
     predictor, rows = geometry_predictor(geometry, counts.cut(partition.n_clusters), centres)
-    explanation = f"{_finding(partition)} Rows were compared by the {geometry.name} similarity."
+    explanation = f"{_finding(partition)} Rows were compared by the {geometry.name} similarity. {partition.source}".strip()
     refitting = Refitting(sample, _rows_at(partition.sample_prototypes, found, apart), settings)
     method = _method(geometry.name, partition, counts, settings)
-    return Clustering(predictor, counts, rows, method, explanation, refitting)
+    return Clustering(
+        predictor, counts, rows, method, explanation, refitting, confidence=partition.confidence
+    )
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #511879be
 def cluster_distances(X: Any, settings: Settings) -> Clustering:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.stats import mode
 
 from .automatic import partition_sample
-from .requests import compact_segments
+from .sources.compact import compact_segments
 from ..fitted.cluster_depth import fair_rows
 from ..fitted.detector import AnyView
 from ..fitted.settings import Settings

@@ -29,7 +29,7 @@ from depthnb.cluster.auto.routes import (
     recounted,
 )
 from ..auto.splitting import divide_cluster
-from ..auto.stability import stability_of
+from ..auto.stability import confidence_of, stability_of
 from depthnb.cluster.dlcc.parameters import (
     GeometryKey,
     checked_settings,
@@ -147,6 +147,9 @@ class DLCC(ClusterMixin, Estimator):
         The type of each column, under the automatic strategy and similarity.
     feature_importances_ : ndarray of shape (n_columns,)
         How much each column shaped the clusters, summing to 1. Under the automatic or cosine similarity.
+    confidence_ : float or None
+        From 0 to 1: the adjusted Rand index with the truth that such evidence earns on generated tables.
+        With one cluster it is that of the best division, and so low. None under the paper's strategies.
     cluster_stability_ : ndarray of shape (n_clusters_,) or None
         How well refits on subsamples find each cluster again, from 0 to 1. Computed when first read.
         None under the paper's strategies.
@@ -448,6 +451,11 @@ class DLCC(ClusterMixin, Estimator):
         return X
 
     @cached_property
+    def confidence_(self) -> float | None:
+        with workers(self.n_jobs):
+            return confidence_of(fitted_clustering(self))
+
+    @cached_property
     def cluster_stability_(self) -> FloatArray | None:
         with workers(self.n_jobs):
             return stability_of(fitted_clustering(self))
@@ -468,7 +476,7 @@ class DLCC(ClusterMixin, Estimator):
         return fitted_clustering(self).predictor.view.place(self._encoded(X))
 
     def _algorithm_revision(self) -> int:
-        return 2 if strategy_of(self) == "auto" else 1
+        return 3 if strategy_of(self) == "auto" else 1
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

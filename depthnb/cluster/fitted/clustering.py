@@ -80,6 +80,7 @@ class Origin:
     labels: IntArray  # of the prototypes
     explanation: str
     steps: tuple[str, ...]
+    confidence: float | None = None
 
 
 # From a view, and some prototypes' points, sample weights and sizes, to so many parts and a reason.
@@ -103,6 +104,7 @@ class Clustering:
     origin: Origin | None = None  # once it has been steered
     changes: tuple[Change, ...] | None = None  # if an update made it
     landmarks: Landmarks | None = None  # if the rows are given by their distances
+    confidence: float | None = None  # None if it is still to be measured
 
     @property
     def names(self) -> Names:
@@ -255,14 +257,19 @@ class Clustering:
             rows=rows,
             naming=self.names.inherited(shared),
             changes=None,
+            confidence=self.confidence if self.refitting and self.refitting.is_refined else None,
         )
 
     def _steered(self, counts: PrototypeCounts, n_clusters: int, step: str) -> Self:
         steered = self.relabelled(counts, n_clusters)
-        origin = self.origin or Origin(self.predictor.labels, self.explanation, self.steps)
+        origin = self.origin or Origin(self.predictor.labels, self.explanation, self.steps, self.confidence)
         if np.array_equal(number_by_size(steered.predictor.labels), number_by_size(origin.labels)):
             return replace(
-                steered.explained(), explanation=origin.explanation, steps=origin.steps, origin=None
+                steered.explained(),
+                explanation=origin.explanation,
+                steps=origin.steps,
+                confidence=origin.confidence,
+                origin=None,
             )
         # What the fit said of its clusters, a doubt above all, still holds of those that were left alone.
         finding = " ".join(self.explanation.replace(self.explained().explanation, "", 1).split())
