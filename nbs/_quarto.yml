@@ -81,6 +81,7 @@ website:
                 contents:
                   - cluster/fitted/clustering.ipynb
                   - cluster/fitted/predictor.ipynb
+                  - cluster/fitted/memberships.ipynb
                   - cluster/fitted/prototypes.ipynb
                   - cluster/fitted/steering.ipynb
                   - cluster/fitted/names.ipynb

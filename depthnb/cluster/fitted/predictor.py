@@ -23,9 +23,9 @@ from depthnb.cluster.fitted.detector import (
     unbent,
 )
 from .likelihood import held_out_score
+from .memberships import Borders, borders_of
 from .outlyingness import FITTED_ROWS
 from .prototypes import TrainingRows
-from .standing import reach_size, vote_shares
 from ...core.blocks import map_rows
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...neighbours.cells import InvertedFile, build_cells, near_rows, pure_cells
@@ -121,9 +121,10 @@ class Predictor:
         return np.where(prototypes < 0, -1, self.labels[prototypes])
 
     def memberships(self, values: Any) -> FloatArray:
-        "Each cluster's share of a row's neighbours, nearer ones counting more. The row's own label always leads."
+        "Each cluster's calibrated probability. The row's own label always leads."
         index = build_index(self.points) if isinstance(self.index, InvertedFile) else self.index
-        return map_rows(_memberships, values.shape[0], self, index, values)
+        borders = borders_of(index, self.points, self.labels)
+        return map_rows(_memberships, values.shape[0], self, borders, values)
 
     def likelihood_gain(self, values: Any) -> float:
         "How much better the clusters describe the rows that have a value than one cluster does."
@@ -183,14 +184,12 @@ def _profiles(start: int, stop: int, predictor: Predictor, values: Any) -> Float
     return _read(predictor.view, predictor.detector, block)[1][~_is_empty(predictor.view, block)]
 
 
-def _memberships(start: int, stop: int, predictor: Predictor, index: Index, values: Any) -> FloatArray:
+def _memberships(start: int, stop: int, predictor: Predictor, borders: Borders, values: Any) -> FloatArray:
     block = values[start:stop]
     points = predictor.view.place(block)
-    labels = predictor.labels
-    found, squared = nearest(index, points, reach_size(len(labels)))
     own = predictor.predict(block)
-    count = labels.max() + 1
-    return np.where(own[:, None] < 0, 1 / count, vote_shares(labels[found], squared, own, count))
+    shares = borders.shares(points, own)
+    return np.where(own[:, None] < 0, 1 / shares.shape[1], shares)
 
 # %% ../../../nbs/cluster/fitted/predictor.ipynb #237c87a9
 def _profile_jitter(view: AnyView, width: int) -> FloatArray:
