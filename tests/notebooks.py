@@ -60,10 +60,13 @@ def same_text(stored, fresh):
 
 def execute(path, flags):
     """The outputs of each cell that nbdev runs, by the cell's position; None if one fails."""
+    import pandas as pd
     from execnb.shell import CaptureShell
     from nbdev import test
     from nbdev.config import get_config
 
+    os.environ["COLUMNS"] = "100"  # else tables and help texts would be as wide as the terminal
+    pd.set_option("display.max_columns", 20)
     found = {}
 
     class Recorder(CaptureShell):
