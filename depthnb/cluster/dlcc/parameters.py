@@ -18,6 +18,8 @@ from ...similarity.choice import SIMILARITIES
 
 if TYPE_CHECKING:
     from depthnb.cluster.dlcc.estimator import DLCC
+else:
+    DLCC = Any  # the estimator imports this module, and the site evaluates annotations
 from ..fitted.clustering import Clustering
 
 # %% ../../../nbs/cluster/dlcc/parameters.ipynb #f6b5ec36
