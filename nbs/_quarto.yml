@@ -62,6 +62,8 @@ website:
                   - cluster/auto/ranker.ipynb
                   - cluster/auto/choice.ipynb
                   - cluster/auto/requests.ipynb
+                  - cluster/auto/guidance.ipynb
+                  - cluster/auto/growing.ipynb
                   - cluster/auto/account.ipynb
                   - cluster/auto/routes.ipynb
                   - cluster/auto/refinement.ipynb
@@ -242,11 +244,13 @@ website:
               - partitions/working_sample.ipynb
               - partitions/labelling.ipynb
               - partitions/assigning.ipynb
+              - partitions/known.ipynb
           - section: Columns
             contents:
               - columns/inference.ipynb
               - columns/roles.ipynb
               - columns/schema.ipynb
+              - columns/weights.ipynb
               - columns/times.ipynb
               - columns/tags.ipynb
               - columns/words.ipynb

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from saved_models import FOLDER, table
+from sklearn.datasets import make_moons
 
 import depthnb as dn
 from depthnb.cluster.fitted.names import Names
@@ -168,3 +169,54 @@ def test_an_old_model_takes_names_and_updates(version):
     model, rows = dn.load(FOLDER / f"version{version}" / "DLCC.dnb").rename({1: "Mine"}), table("DLCC")[0]
     assert not model.drift(rows)["drifted"].any()
     assert np.array_equal(row_names(model.update(rows)), row_names(model))
+
+
+def first_few_labels(kinds, count=5):
+    labels = pd.Series(kinds, dtype=object)
+    return labels.where(labels.groupby(kinds).cumcount() < count)
+
+
+def test_known_labels_name_their_clusters_and_survive_a_wrong_one(tmp_path):
+    known = first_few_labels(KINDS).where(KINDS != "Rare")
+    known[[7, 265]] = "New", "Loyal"
+    model = dn.DLCC().fit(ROWS, KINDS[::-1], known_labels=known)
+    assert np.array_equal(row_names(model), np.where(KINDS == "Rare", "C", KINDS))
+    assert "Of the 12 labelled rows, 10 lie" in model.explanation_
+    dn.save(model, tmp_path / "model.dnb")
+    assert dn.load(tmp_path / "model.dnb").cluster_stability_.min() > 0.9
+    lazy = dd.from_pandas(ROWS.assign(known=known)[::-1].reset_index(drop=True), 4)
+    there = dn.DLCC().fit(lazy[[*ROWS]], known_labels=lazy["known"])
+    assert np.array_equal(row_names(there)[::-1], row_names(model))
+
+
+def test_known_labels_bring_back_an_idle_column_and_follow_a_curve():
+    model = dn.DLCC(n_clusters=2).fit(ROWS, known_labels=first_few_labels(ROWS["plan"].to_numpy(), 8))
+    later = month(1)[0]
+    assert np.array_equal(model.assign(later)["cluster_name"], later["plan"])
+    moons, sides = make_moons(300, noise=0.05, random_state=0)
+    model = dn.DLCC().fit(moons, known_labels=first_few_labels(sides, 2).fillna(-1).to_numpy(float))
+    assert np.array_equal(row_names(model), sides.astype(str))
+
+
+def test_column_weights_keep_and_drop_columns():
+    assert named().feature_importances_[2] == 0 and "idle" in named().explanation_
+    model = dn.DLCC(column_weights={"plan": 1, "visits": 0}).fit(ROWS)
+    assert "idle" not in model.explanation_ and model.column_types_["visits"] == "ignored"
+    assert np.array_equal(model.predict(ROWS.assign(visits=0.0)), model.labels_)
+
+
+@pytest.mark.parametrize(
+    ("settings", "known", "message"),
+    [
+        ({"column_weights": {"age": 2}}, None, "names 'age'"),
+        ({"column_weights": {"plan": -1}}, None, r"column_weights\['plan'\]"),
+        ({"column_weights": {"plan": 2}, "column_types": {"plan": "ignored"}}, None, "give it a type"),
+        ({"column_weights": {"plan": 2}, "strategy": "max"}, None, "column_weights needs"),
+        ({}, ["a", None], "each of the 270 rows"),
+        ({}, "plan", "one entry a row"),
+        ({"similarity": "euclidean"}, KINDS, "known_labels needs"),
+    ],
+)
+def test_bad_weights_and_labels_are_refused(settings, known, message):
+    with pytest.raises(ValueError, match=message):
+        dn.DLCC(**settings).fit(ROWS, known_labels=known)

@@ -80,6 +80,7 @@ class Column:
     is_duration: bool = False
     date_format: str = "ISO8601"
     vectors: Vocabulary | SentenceModel | TagSet | None = None  # of text or tags
+    weight: float | None = None  # None counts once, unless the column is idle
     keeps_case: bool = False
     spellings: tuple[str, ...] = ()  # of its levels, other than theirs, that the fit has told of
 

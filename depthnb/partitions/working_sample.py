@@ -15,6 +15,7 @@ import pandas as pd
 from ..columns.schema import Schema, infer_schema, with_ordered_levels
 from ..core.rows import canonical_order, shuffled_order
 from ..core.validation import FloatArray, IntArray
+from .known import Known
 from .sampling import draw_rows
 
 # %% ../../nbs/partitions/working_sample.ipynb #06e364a6
@@ -30,6 +31,7 @@ class Sample:
     kind: str  # "table", "directions", or "points" that need no view
     schema: Schema | None = None  # of a table
     neighbours: IntArray | None = None  # if a similarity that is no distance gave them
+    known: Known | None = None  # the table's labelled rows, whether or not they were drawn
 
     def take(self, rows: IntArray) -> "Sample":
         "The sample of the sorted `rows`, which stand for the whole table."

@@ -39,6 +39,7 @@ TAGS = {
     "Origin": "cluster.fitted.clustering:Origin",
     "Change": "cluster.fitted.changes:Change",
     "Snapshot": "cluster.fitted.snapshots:Snapshot",
+    "Known": "partitions.known:Known",
     "Method": "cluster.fitted.clustering:Method",
     "Refitting": "cluster.fitted.clustering:Refitting",
     "PrototypeCounts": "cluster.fitted.prototypes:PrototypeCounts",

@@ -193,11 +193,15 @@ def _select_columns(
     return (kept | continuous if continuous.sum() == 2 and (kept & continuous).any() else kept), True
 
 # %% ../../nbs/views/table.ipynb #80dec94f
-def _on_signal_axes(view: TableView, filled: FloatArray, has_categories: bool) -> TableView:
+def _on_signal_axes(
+    view: TableView, filled: FloatArray, has_categories: bool, stretch: FloatArray
+) -> TableView:
     mean = filled.mean(axis=0)
     filled -= mean
     variances, axes = principal_axes(filled, MOST_AXES)
     n_signal = count_signal_axes(variances, len(filled))
+    if (stretch != 1).any():  # how many axes are signal is judged without the weights
+        axes = stretch[:, None] * principal_axes(filled * stretch, MOST_AXES)[1]
     axes = axes[:, : n_signal + SPARE_AXES // (1 + has_categories)]
     return replace(
         view,
@@ -234,7 +238,9 @@ def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> Tabl
     kept, has_signal = (
         _select_columns(coded, values, coding, schema) if coded.size else (np.zeros(0, bool), False)
     )
-    kept |= keep_all
+    column_weights = np.array([column.weight or np.nan for column in schema.columns])[coding.owners]
+    kept |= keep_all | ~np.isnan(column_weights)
+    stretch = np.nan_to_num(column_weights[kept], nan=1.0)
     width, has_categories = int(kept.sum()), _has_categories(coding, kept)
     is_narrow = keep_all or width <= NARROW // (1 + has_categories)
     limit = 1e100 if is_narrow else _CLIP
@@ -248,7 +254,9 @@ def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> Tabl
     )
     view = TableView(coding, kept, donors, weights, limit, centre, axes, 0.0, has_signal)
     if not is_narrow:
-        return _on_signal_axes(view, view.filled(coded), has_categories)
+        return _on_signal_axes(view, view.filled(coded), has_categories, stretch)
+    if (stretch != 1).any():
+        return replace(view, axes=np.diag(stretch))
     if 1 < width <= _MOST_STRETCHED and has_signal and not coding.places:
         return _stretched(view, view.filled(coded[rows]).clip(-2 * _CLIP, 2 * _CLIP))
     return view

@@ -12,6 +12,7 @@ import numpy as np
 
 from .account import reason_for, runners_up
 from .graph import NEIGHBOURS, NeighbourGraph, find_basins, neighbour_graph
+from .guidance import guided, weighted_choice
 from .repeats import without_repeats
 from .requests import Answer, meet_request
 from .sources.compact import compact_segments
@@ -168,7 +169,14 @@ def partition_sample(sample: Sample, settings: Settings) -> Partition:
     if graph is None:
         return _by_distance_alone(viewed.view, viewed.points, sample, fewest)
     answer = meet_request(graph, viewed.weights(sample), settings)
-    chosen = answer.ranking[0]
+    chosen = weighted_choice(answer.ranking, graph, sample.schema)
+    reason = reason_for(chosen, answer.free[0].count, graph)
+    if sample.known is not None:
+        values = sample.values[viewed.rows]
+        chosen = guided(
+            viewed.view, values, graph, viewed.weights(sample), sample.known, answer.ranking, settings
+        )
+        reason = "Known labels guided the choice."
     labels = chosen.labels
     if settings.classifier != "auto" or settings.maxdepth:
         classifier = "knn" if settings.classifier == "auto" else settings.classifier
@@ -197,8 +205,8 @@ def partition_sample(sample: Sample, settings: Settings) -> Partition:
         n_clusters=int(labels.max()) + 1,
         centres=_leaf_centres(tree.leaves, steps),
         n_neighbors=settings.size or min((chosen.candidate.n_neighbors or 10) + 1, len(graph)),
-        reason=reason_for(chosen, answer.free[0].count, graph),
-        alternatives=_alternatives(answer, graph, prototypes.inverse),
+        reason=reason,
+        alternatives=_alternatives(Answer([chosen], answer.free), graph, prototypes.inverse),
         source=f"They come from {chosen.candidate.description}." if chosen.count > 1 else "",
         confidence=chosen.confidence,
     )

@@ -14,15 +14,18 @@ from typing import Any
 import numpy as np
 
 from .automatic import Partition, neighbours_wanted, partition_sample
+from .guidance import named_after_classes, with_known
 from .refinement import refine
 from ..fitted.clustering import Clustering, Method, Refitting
 from ..fitted.predictor import Predictor, geometry_predictor, sample_predictor
 from ..fitted.prototypes import PrototypeCounts, TrainingRows, topped_up
 from ..fitted.settings import Settings
 from ...columns.schema import as_matrix
+from ...columns.weights import checked_column_weights, types_with_weights, weighted_schema
 from ...core.rows import shuffled_order
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
+from ...partitions.known import Known
 from ...partitions.labelling import encoded_call, over_rows, prototype_sizes
 from ...partitions.sampling import Extents, draw_sample
 from ...partitions.table import Partitions, Rows, check_weights, partitions_of
@@ -136,30 +139,43 @@ def cluster_table(
     column_types: Mapping[Any, str] | None = None,
     keeps_rows: bool = True,
     text_model: Any = None,
+    column_weights: Any = None,
+    known: Known | None = None,
 ) -> Clustering:
     "The clusters of a table with columns of any type, in memory or on Dask."
     frame, rows = draw_sample(table, extents, SAMPLE_ROWS, settings.seed)
+    weights = checked_column_weights(column_weights, frame.columns)
+    column_types = types_with_weights(column_types, weights)
     first = typed_sample(frame, rows, column_types, extents.n_rows, extents.total, text_model)
+    assert first.schema is not None
+    first = with_known(replace(first, schema=weighted_schema(first.schema, weights)), known)
 
     def draw(size: int) -> FloatArray:
         assert first.schema is not None
         frame, rows = draw_sample(table, extents, size, settings.seed)
         return first.schema.encode(frame)[rows]
 
-    sample, partition = refine(first, partition_sample(first, settings), settings, draw)
+    sample, partition = first, partition_sample(first, settings)
+    if known is None:  # refinement would divide the classes into their islands
+        sample, partition = refine(sample, partition, settings, draw)
     clustering = _clustering(table, sample, partition, settings, keeps_rows)
-    return _noting_the_method(clustering, partition, extents.total)
+    return named_after_classes(_noting_the_method(clustering, partition, extents.total), sample.known)
 
 
 def cluster_directions(
-    X: Any, weights: FloatArray | None, settings: Settings, keeps_rows: bool = True
+    X: Any,
+    weights: FloatArray | None,
+    settings: Settings,
+    keeps_rows: bool = True,
+    known: Known | None = None,
 ) -> Clustering:
     "The clusters of the directions of the rows of a checked table, dense or sparse."
-    sample = direction_sample(X, weights, settings.seed)
+    sample = with_known(direction_sample(X, weights, settings.seed), known)
     table = Partitions([Rows(X, weights)], False)
     partition = partition_sample(sample, settings)
     clustering = _clustering(table, sample, partition, settings, keeps_rows)
-    return _noting_the_method(clustering, partition, X.shape[0] if weights is None else weights.sum())
+    total = X.shape[0] if weights is None else weights.sum()
+    return named_after_classes(_noting_the_method(clustering, partition, total), sample.known)
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #50016bec
 def _geometry_sample(geometry: Geometry, settings: Settings) -> Sample:

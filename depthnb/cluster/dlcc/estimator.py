@@ -61,6 +61,7 @@ from depthnb.core.validation import (
     is_dask,
 )
 from ...partitions.assigning import lazily_assigned, with_results
+from ...partitions.known import known_rows
 from ...partitions.labelling import over_rows
 from ...partitions.sampling import extents_of
 from ...partitions.table import check_weights, columns_of, partitions_of
@@ -124,6 +125,9 @@ class DLCC(ClusterMixin, Estimator):
     text_model : str, optional
         The name or folder of a sentence-transformers model, for the columns of the type "text". It needs
         the extra `text`. By default texts are compared by their words.
+    column_weights : dict, optional
+        Maps a column to how much its differences count. 1 is as usual, but the column is never left out
+        as idle; 0 leaves it out.
 
     Attributes
     ----------
@@ -203,6 +207,7 @@ class DLCC(ClusterMixin, Estimator):
         column_types: Mapping[Any, str] | None = None,
         compute_labels: bool = True,
         text_model: str | None = None,
+        column_weights: Mapping[Any, float] | None = None,
     ) -> None:
         self.strategy = strategy
         self.n_neighbors = n_neighbors
@@ -221,20 +226,39 @@ class DLCC(ClusterMixin, Estimator):
         self.column_types = column_types
         self.compute_labels = compute_labels
         self.text_model = text_model
+        self.column_weights = column_weights
 
-    def fit(self, X: Any, y: Any = None, similarity_matrix: Any = None, *, sample_weight: Any = None) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        similarity_matrix: Any = None,
+        *,
+        sample_weight: Any = None,
+        known_labels: Any = None,
+    ) -> Self:
         """Cluster the rows of `X`, each counting `sample_weight` times.
 
         A `similarity_matrix` may be dense, sparse or Dask; larger means closer.
+
+        `known_labels` has a label for some rows, and None, NaN or -1 for the rest; or it is a dict or a Series
+        keyed by the index of `X`. Each label becomes a cluster of that name, and groups with no labelled row
+        are still found. `y` is ignored.
         """
         self._forget()
+        takes_table = has_view(self) and self.similarity == "auto" and similarity_matrix is None
+        if self.column_weights is not None and not takes_table:
+            raise ValueError('column_weights needs strategy="auto" and similarity="auto".')
         if has_view(self) and similarity_matrix is None:
-            is_counts = sparse.issparse(X) and X.shape[-1] >= _FEWEST_COUNTS and self.column_types is None
+            is_typed = self.column_types is not None or self.column_weights is not None
+            is_counts = sparse.issparse(X) and X.shape[-1] >= _FEWEST_COUNTS and not is_typed
             route = (
                 self._cluster_directions if self.similarity == "cosine" or is_counts else self._cluster_table
             )
             with workers(self.n_jobs):
-                return self._hold_fit(*route(X, sample_weight))
+                return self._hold_fit(*route(X, sample_weight, known_labels))
+        if known_labels is not None:
+            raise ValueError('known_labels needs strategy="auto", and similarity="auto" or "cosine".')
         if sample_weight is not None or not self.compute_labels:
             name = "sample_weight" if self.compute_labels else "compute_labels=False"
             raise ValueError(f'{name} needs strategy="auto", and similarity="auto" or "cosine".')
@@ -248,23 +272,33 @@ class DLCC(ClusterMixin, Estimator):
             stages = Stages(build_geometry(X, *key, matrix=similarity_matrix))
             return self._hold_fit(_cluster_stages(stages, settings), settings)
 
-    def _cluster_table(self, X: Any, sample_weight: Any) -> tuple[Clustering, Settings]:
+    def _cluster_table(self, X: Any, sample_weight: Any, known_labels: Any) -> tuple[Clustering, Settings]:
         X = X if is_dask(X) else as_frame(X)
         validate_data(self, columns_of(X) if is_dask(X) else X, skip_check_array=True)
         table = partitions_of(X, sample_weight)
         extents = extents_of(table)
         settings = checked_settings(self, extents.total)
         found = cluster_table(
-            table, extents, settings, self.column_types, self.compute_labels, self.text_model
+            table,
+            extents,
+            settings,
+            self.column_types,
+            self.compute_labels,
+            self.text_model,
+            self.column_weights,
+            known_rows(X, known_labels),
         )
         return found, settings
 
-    def _cluster_directions(self, X: Any, sample_weight: Any) -> tuple[Clustering, Settings]:
+    def _cluster_directions(
+        self, X: Any, sample_weight: Any, known_labels: Any
+    ) -> tuple[Clustering, Settings]:
         X = X if sparse.issparse(X) else as_frame(X)
         validate_data(self, X, skip_check_array=True)
         weights = check_weights(sample_weight, X.shape[0])
         settings = checked_settings(self, X.shape[0] if weights is None else weights.sum())
-        return cluster_directions(as_matrix(X), weights, settings, self.compute_labels), settings
+        known = known_rows(X, known_labels)
+        return cluster_directions(as_matrix(X), weights, settings, self.compute_labels, known), settings
 
     def _cluster_distances(self, X: Any) -> tuple[Clustering, Settings]:
         X = X if sparse.issparse(X) else as_frame(X)

@@ -79,6 +79,10 @@ def update_parameters(model: "DLCC", old: Clustering) -> dict[str, Any]:
     changed: dict[str, Any] = {"n_clusters": None, "min_cluster_size": None}
     if old.schema is not None:
         changed["column_types"] = model.column_types_ | dict(model.column_types or {})
+        # The old borders need the old columns, even one that looks idle in the new table.
+        idle = set(old.idle_columns.tolist())
+        used = [column for place, column in enumerate(old.schema.columns) if place not in idle]
+        changed["column_weights"] = {c.name: c.weight or 1 for c in used} | dict(model.column_weights or {})
     return changed
 
 
