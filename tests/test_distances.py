@@ -19,7 +19,7 @@ def fit(distances, **options):
     return dn.DLCC(similarity="distances", **options).fit(distances)
 
 
-@pytest.mark.parametrize("metric", ["euclidean", "cityblock"])
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock", "chebyshev"])
 def test_a_matrix_is_clustered_and_new_rows_are_placed(metric, tmp_path):
     model = fit(cdist(OLD, OLD, metric))
     dn.save(model, tmp_path / "model.dnb")

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
+from sklearn.metrics import euclidean_distances
 from sklearn.utils.validation import check_array
 
 from ..columns.schema import as_frame
-from ..core.validation import FloatArray, IntArray
+from ..core.validation import BoolArray, FloatArray, IntArray
 
 # %% ../../nbs/views/distances.ipynb #6c125240
 def check_distances(X: Any) -> Any:
@@ -115,6 +116,21 @@ def _landmarks_of(distances: Any) -> Landmarks:
     return Landmarks(rows, np.ascontiguousarray(np.minimum(paths, far), np.float32), far)
 
 
+def _axes_needed(points: FloatArray, distances: FloatArray, fewest: int) -> int:
+    "How many columns of `points` keep nine tenths as many neighbours as any number does."
+    if fewest == points.shape[1]:
+        return fewest
+    reach = len(points) // 20 + 1
+
+    def is_near(apart: FloatArray) -> BoolArray:
+        return apart <= np.partition(apart, reach, axis=1)[:, [reach]]
+
+    truth = is_near(distances)
+    counts = np.unique(np.geomspace(fewest, points.shape[1], 10).round().astype(int))
+    kept = np.array([np.sum(truth & is_near(euclidean_distances(points[:, :count]))) for count in counts])
+    return int(counts[np.argmax(kept >= 0.9 * kept.max())])
+
+
 def fit_landmarks(distances: Any) -> Landmarks:
     "The landmarks of a square matrix from `check_distances`."
     _check_square(distances)
@@ -125,10 +141,12 @@ def fit_landmarks(distances: Any) -> Landmarks:
     squares = ((among + among.T) / (2 * unit)) ** 2
     centre = squares.mean(axis=0)
     strengths, axes = np.linalg.eigh((centre + centre[:, None] - centre.mean() - squares) / 2)
-    least = max(-strengths[0] / 10, 1e-6 * strengths[-1], 1e-12)
-    kept = np.flatnonzero(strengths > least)[::-1][:_MOST_AXES]
+    distortion = -strengths[0]
+    kept = np.flatnonzero(strengths > max(1e-6 * strengths[-1], 1e-12))[::-1][:_MOST_AXES]
     if not len(kept):  # all rows are equal
         return replace(landmarks, centre=centre, axes=np.zeros((len(rows), 1)))
+    n_clear = max(1, int(np.count_nonzero(strengths[kept] > 2 * distortion)))
+    kept = kept[: _axes_needed(axes[:, kept] * np.sqrt(strengths[kept]), squares, n_clear)]
     strengths, axes = strengths[kept], axes[:, kept]
     axes *= np.where(np.cos(np.arange(len(rows))) @ axes < 0, -1, 1)
     spread = np.sqrt(strengths.mean() / len(rows))
