@@ -52,12 +52,23 @@ def _size(text: str) -> float:
     return int(text)
 
 
-_TYPES = ("number", "category", "ordinal", "latitude", "longitude", "ignored")
+_TYPES = (
+    "number",
+    "category",
+    "ordinal",
+    "latitude",
+    "longitude",
+    "ignored",
+    "text",
+    "tags",
+    "date",
+    "cyclic:PERIOD",
+)
 
 
 def _column_type(text: str) -> tuple[str, str]:
     name, _, kind = (part.strip() for part in text.rpartition("="))
-    if not name or kind.lower() not in _TYPES:
+    if not name or not (kind.lower() in _TYPES or re.fullmatch(r"(?i)cyclic:\d+\.?\d*", kind)):
         raise argparse.ArgumentTypeError(
             f"expected COLUMN=TYPE with one of {', '.join(_TYPES)}; got {text!r}"
         )
@@ -162,6 +173,11 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help=f"{', '.join(_TYPES)}; repeatable",
+    )
+    add(
+        "--text-model",
+        metavar="NAME",
+        help="compare text by this sentence-transformers model, not by its words",
     )
     add("--weights", metavar="COLUMN", help="how many rows each row counts as")
     add("--n-clusters", metavar="K", type=_count, help="the number of clusters, or a range such as 3-8")

@@ -20,6 +20,9 @@ from ..columns.inference import infer_type, numbers_in
 from ..columns.names import find_columns
 from ..columns.roles import is_whole
 from ..columns.schema import Column
+from ..columns.tags import hashable
+from ..columns.times import holds_durations
+from ..columns.words import is_prose
 from ..core.validation import BoolArray, FloatArray, first_few
 from ..files.reading import Table, load_table
 from ..files.sources import Dialect
@@ -44,6 +47,20 @@ def _as_levels(column: pd.Series, known: tuple[Any, ...], missing: tuple[str, ..
     return pd.Series(np.array([*levels, None], dtype=object)[codes], column.index, dtype=object)
 
 
+def _as_written(column: pd.Series, kind: str, missing: tuple[str, ...]) -> pd.Series:
+    "Text, tags or times. A file cannot tell an empty text or no ticks from a gap, and neither costs the row its label."
+    if column.dtype.kind in "mM":
+        return column
+    cells = hashable(column).astype(object)
+    gaps = MISSING_WORDS - {"none"} | {word.strip().lower() for word in missing}
+    is_gap = cells.isna() | cells.astype(str).str.strip().str.lower().isin(gaps)
+    return cells.where(~is_gap, "" if kind in ("text", "tags") else None)
+
+
+def _is_read_by_model(kind: str) -> bool:
+    return kind in ("text", "tags", "date") or kind.startswith("cyclic")
+
+
 def _as_numbers(column: pd.Series, missing: tuple[str, ...]) -> FloatArray:
     numbers = numbers_in(
         column if column.dtype.kind != "O" else _as_levels(column, (), missing).rename(column.name)
@@ -64,20 +81,26 @@ class Recipe:
     medians: FloatArray | None = None
     weights: str | None = None
     types: dict[str, str] = field(default_factory=dict)
+    written: dict[str, str] = field(
+        default_factory=dict
+    )  # the type of each column that the model reads itself
 
     @property
     def needed(self) -> list[str]:
         return self.columns + ([self.weights] if self.weights else [])
 
     def values(self, frame: pd.DataFrame) -> pd.DataFrame:
-        "The columns as numbers and levels, gaps and all."
-        columns = {
-            name: _as_levels(frame[name], self.levels[name], self.missing)
-            if name in self.levels
-            else _as_numbers(frame[name], self.missing)
-            for name in self.columns
-        }
-        return pd.DataFrame(columns, frame.index, copy=False)
+        "The columns as the model takes them, gaps and all."
+        return pd.DataFrame(
+            {name: self._cells(frame[name]) for name in self.columns}, frame.index, copy=False
+        )
+
+    def _cells(self, column: pd.Series) -> Any:
+        if column.name in self.written:
+            return _as_written(column, self.written[column.name], self.missing)
+        if column.name in self.levels:
+            return _as_levels(column, self.levels[column.name], self.missing)
+        return _as_numbers(column, self.missing)
 
 # %% ../../nbs/cli/recipes.ipynb #24a296fd
 @dataclass(frozen=True)
@@ -151,6 +174,24 @@ def _resolved(table: Table, wanted: Any) -> list[str]:
     return [names[place] for place in find_columns(list(wanted), names)]
 
 
+def _offered_types(table: Table, settled: list[str]) -> dict[str, str]:
+    "The type under which each column of durations, dates, tags or free text could join the fit."
+    offered = {}
+    for name, why in table.left_out.items():
+        if name in settled or why not in ("text", "dates", "nested"):
+            continue
+        column = table.frame[name].head(5_000)
+        if holds_durations(column):
+            offered[name] = "number"
+        elif why == "dates":
+            offered[name] = "date"
+        elif not any(isinstance(cell, dict) for cell in column):
+            kind = infer_type(column).type
+            if kind == "tags" or (kind == "ignored" and is_prose(column)):
+                offered[name] = kind.replace("ignored", "text")
+    return offered
+
+
 def _categories(table: Table, missing: tuple[str, ...]) -> list[str]:
     "The columns of text whose values repeat."
     texts = {
@@ -175,7 +216,9 @@ def read_for_fit(
         raise ValueError(
             "--categories, --type and --weights need the method dlcc with its automatic strategy and similarity."
         )
-    as_written = [name for name, kind in given.items() if kind in ("category", "ignored")]
+    as_written = [
+        name for name, kind in given.items() if kind in ("category", "ignored") or _is_read_by_model(kind)
+    ]
     numbers = [name for name in given if name not in as_written] + weights
     columns = args.columns and args.columns + numbers
     table = load_table(source, dialect, columns, ignore + as_written, numbers=numbers, takes_levels=takes_any)
@@ -186,17 +229,28 @@ def read_for_fit(
     )
     aside |= dict.fromkeys(weights := _resolved(table, weights), "weights")
     measured, missing = [name for name in table.measurements if name not in aside], tuple(args.missing)
+    written = {name: kind for name, kind in types.items() if _is_read_by_model(kind)}
+    offered = _offered_types(table, [*types, *aside]) if takes_any else {}
+    brought = (
+        {"number", "tags", "text"} if args.columns else {"number", "tags"} if args.categories else {"number"}
+    )
+    if not (measured or types):
+        brought.add("tags")
+    written |= {name: kind for name, kind in offered.items() if kind in brought}
+    written = {name: kind for name, kind in written.items() if name not in aside}
+    types |= written
     levels = [
         name for name, kind in types.items() if kind == "category" or table.left_out.get(name) == "text"
     ]
+    levels = [name for name in levels if name not in written]
     found = [name for name in _categories(table, missing) if name not in levels] if takes_any else []
     if args.columns:
         levels += [name for name, why in table.left_out.items() if why == "text"]
-    elif args.categories or not (measured or levels):
+    elif args.categories or not (measured or levels or written.keys() - offered.keys()):
         levels += found
-    levels = [name for name in levels if name not in aside]
+    levels = [name for name in levels if name not in aside and name not in written]
     order = dict.fromkeys(_resolved(table, args.columns or []) + list(table.frame))
-    used = [name for name in order if name in measured or name in levels]
+    used = [name for name in order if name in measured or name in levels or name in written]
     left_out = {name: why for name, why in (table.left_out | aside).items() if name not in used}
     unordered = {n: "category" for n in levels if not getattr(table.frame[n].dtype, "ordered", False)}
     if takes_any and args.columns:  # the fit would leave out the row numbers that the user has asked for
@@ -211,21 +265,27 @@ def read_for_fit(
         None,
         next(iter(weights), None),
         types,
+        written,
     )
-    return replace(table, left_out=left_out, notes=table.notes + _notes(left_out, used, found)), recipe
+    hints = [
+        f"{dialect.option('type', f'{name}={kind}')} would use the {'dates' if kind == 'date' else kind} in {name!r}."
+        for name, kind in offered.items()
+        if name not in used
+    ]
+    notes = _notes(left_out, used, found, hints[:5])
+    return replace(table, left_out=left_out, notes=table.notes + notes), recipe
 
 # %% ../../nbs/cli/recipes.ipynb #c941656f
-def _notes(left_out: dict[str, str], used: list[str], categories: list[str]) -> list[str]:
+def _notes(left_out: dict[str, str], used: list[str], categories: list[str], hints: list[str]) -> list[str]:
     listed = first_few([f"{name} ({why})" for name, why in left_out.items()], 20)
     if not used:
         raise ValueError(
-            f"No column holds measurements: {listed}. "
+            f"No column holds measurements: {listed}. {''.join(f'{hint} ' for hint in hints)}"
             "Name some with --columns, or see --delimiter and --header-row if the file was misread."
         )
     unused = first_few([name for name in categories if name not in used])
-    return [f"Left out of the fit: {listed}."] * bool(listed) + [f"--categories would use {unused}."] * bool(
-        unused
-    )
+    notes = [f"Left out of the fit: {listed}."] * bool(listed)
+    return notes + [f"--categories would use {unused}."] * bool(unused) + hints
 
 # %% ../../nbs/cli/recipes.ipynb #8367a0b5
 def _is_written(column: Column) -> bool:
@@ -241,7 +301,11 @@ def read_for_model(
     wanted = args.columns or list(getattr(model, "feature_names_in_", [])) or None
     missing = (*habits.get("missing", ()), *args.missing)
     typed = list(zip(wanted, schema.columns, strict=False)) if wanted and schema else []
-    text = [name for name, c in typed if c.type == "ignored" or _is_written(c)]
+    text = [
+        name
+        for name, c in typed
+        if c.type == "ignored" or _is_written(c) or _is_read_by_model(c.type) or c.is_duration
+    ]
     dialect = replace(dialect, missing=missing)
     table = load_table(source, dialect, wanted, ignore + text, takes_levels=hasattr(model, "steps"))
     columns = _resolved(table, wanted) if wanted else table.measurements
@@ -254,6 +318,8 @@ def read_for_model(
     used = [
         name for place, name in enumerate(columns) if not schema or schema.columns[place].type != "ignored"
     ]
-    levels = {name: known.get(name, ()) for name in used if name not in table.measurements}
+    typed = list(zip(columns, schema.columns, strict=True)) if schema else []
+    written = {name: c.type for name, c in typed if _is_read_by_model(c.type) or c.is_duration}
+    levels = {name: known.get(name, ()) for name in used if name not in [*table.measurements, *written]}
     impute = args.impute or habits.get("impute", False)
-    return table, Recipe(used, levels, missing, impute, schema is not None, saved.medians)
+    return table, Recipe(used, levels, missing, impute, schema is not None, saved.medians, written=written)

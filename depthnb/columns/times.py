@@ -153,7 +153,7 @@ def phases_in(column: pd.Series, period: float, form: str = "ISO8601") -> FloatA
         return _checked(column.to_numpy(float, na_value=np.nan), column, "finite") % period
     codes, cells = pd.factorize(column)
     texts = _written(pd.Series(cells))
-    phases = pd.to_numeric(texts, errors="coerce").astype(float)
+    phases = pd.to_numeric(texts.str.replace(",", "."), errors="coerce").astype(float)
     if period == 24:
         phases = phases.fillna(_hours(texts))
     elif period in (7, 12) or 365 <= period <= 366:

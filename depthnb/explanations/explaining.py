@@ -28,8 +28,13 @@ def _examples(clustering: Clustering, traits: dict[int, list[Trait]], count: int
     for cluster, rows in enumerate(members_of(clustering.labels)):
         agreement = np.zeros(len(rows))
         for trait in traits.get(cluster, []):
-            agreement += trait.separation * trait.holds(rows)
-        chosen.extend(rows[np.lexsort((-clustering.standing[0][rows], -agreement))[:count]])
+            if trait.variable.type != "text":  # a topic is shown by its deepest texts
+                agreement += trait.separation * trait.holds(rows)
+        ranked = rows[np.lexsort((-clustering.standing[0][rows], -agreement))]
+        if clustering.topics is not None:
+            is_copy = clustering.table[clustering.topics.columns].iloc[ranked].duplicated().to_numpy()
+            ranked = ranked[np.argsort(is_copy, kind="stable")]
+        chosen.extend(ranked[:count])
     examples = clustering.table.iloc[chosen]
     keys = [clustering.labels[chosen], examples.index.to_flat_index()]
     return examples.set_axis(pd.MultiIndex.from_arrays(keys, names=["cluster", "row"]))
@@ -52,8 +57,28 @@ def _spread(variable: Variable, rows: IntArray, labels: IntArray) -> float:
     return max(within, overall / 20) or 1.0
 
 # %% ../../nbs/explanations/explaining.ipynb #be17c3c5
+_OUTLIER_FIELDS = ["row", "cluster", "outlier_score", "column", "value", "expected", "share"]
+
+
+def _outlying_wholes(clustering: Clustering, rows: IntArray) -> pd.DataFrame:
+    "For texts and embeddings, where no one column is the cause: the row's text, if any, beside its cluster's words."
+    topics, records = clustering.topics, []
+    for row in rows:
+        cluster = int(clustering.labels[row])
+        cause: tuple[Any, ...] = (None, None, None)
+        if topics is not None:
+            words = ", ".join(str(word.term) for word in topics.words.get(cluster, []))
+            cause = (topics.columns[0], clustering.table[topics.columns[0]].iloc[row], words or "other words")
+        records.append((clustering.table.index[row], cluster, clustering.standing[1][row], *cause, 1.0))
+    return pd.DataFrame(records, columns=_OUTLIER_FIELDS)
+
+
 def _outlier_columns(clustering: Clustering, rows: IntArray, n_columns: int) -> pd.DataFrame:
-    variables, labels, scores = clustering.variables, clustering.labels, clustering.standing[1]
+    labels, scores = clustering.labels, clustering.standing[1]
+    variables = [v for v in clustering.variables if not v.is_latent and v.type != "text"]
+    if not variables:
+        return _outlying_wholes(clustering, rows if n_columns else rows[:0])
+    periods = np.array([variable.period for variable in variables])
     ordinary = clustering.order[scores[clustering.order] <= np.quantile(scores, 0.8, method="lower")]
     ordinary = ordinary[sample_rows(len(ordinary), _MOST_ORDINARY)]
     pool = np.column_stack([_filled(variable, ordinary) for variable in variables])
@@ -61,7 +86,8 @@ def _outlier_columns(clustering: Clustering, rows: IntArray, n_columns: int) -> 
     has_levels = np.array([bool(variable.levels) for variable in variables])
 
     def squares(differences: FloatArray) -> FloatArray:
-        steps = np.nan_to_num(differences / spread).clip(-1e100, 1e100)
+        turns = np.rint(differences / np.where(periods > 0, periods, np.inf))
+        steps = np.nan_to_num((differences - turns * periods) / spread).clip(-1e100, 1e100)
         return np.where(has_levels, _LEVEL_DISTANCE * (steps != 0), steps) ** 2
 
     records = []
@@ -74,10 +100,11 @@ def _outlier_columns(clustering: Clustering, rows: IntArray, n_columns: int) -> 
         for place in np.argsort(-shares, kind="stable")[:n_columns]:
             if shares[place] > shares.max() / 5:
                 head, v = (clustering.table.index[row], labels[row], scores[row]), variables[place]
-                records.append((*head, v.name, v.shown(own[place]), v.shown(expected[place]), shares[place]))
-    return pd.DataFrame(
-        records, columns=["row", "cluster", "outlier_score", "column", "value", "expected", "share"]
-    )
+                pair = [v.shown(value) for value in (own[place], expected[place])]
+                if v.term is not None:
+                    pair = [f"“{v.term}”" if is_ticked else f"no “{v.term}”" for is_ticked in pair]
+                records.append((*head, v.name, *pair, shares[place]))
+    return pd.DataFrame(records, columns=_OUTLIER_FIELDS)
 
 # %% ../../nbs/explanations/explaining.ipynb #e22faab3
 def _refit(rows: IntArray, model: Any, inputs: Any) -> IntArray:
@@ -105,7 +132,7 @@ class Explanation:
     ----------
     clusters : pandas.DataFrame
         Each cluster's size, share, stability, name and generated `description`. The name is the description
-        until the user gives another.
+        until the user gives another. Where the table has text, it is the words of the cluster's topic.
     examples : pandas.DataFrame
         Each cluster's typical rows, with all their columns.
     columns : pandas.DataFrame
@@ -131,7 +158,9 @@ def _trait_table(clustering: Clustering, traits: dict[int, list[Trait]]) -> pd.D
         level: Any = (None, np.nan, np.nan)
         if trait.level is not None:
             level = (variable.levels[trait.level] if trait.level >= 0 else None, *trait.means)
-            if (column := clustering.table[variable.name]).dtype.kind in "biuf":  # a flag has quartiles too
+            if variable.term is not None:
+                level = (variable.term if trait.level >= 0 else None, *trait.means)
+            elif (column := clustering.table[variable.name]).dtype.kind in "biuf":  # a flag has quartiles too
                 is_member = clustering.labels == cluster
                 low, median, high = column[is_member].astype(float).quantile([0.25, 0.5, 0.75])
                 others = column[~is_member].astype(float).median()

@@ -20,6 +20,8 @@ import pandas as pd
 from ..columns.inference import infer_type
 from ..columns.names import distinct_names, find_columns
 from ..columns.roles import DATE, is_id_name, is_whole, naming_role
+from ..columns.times import holds_durations
+from ..columns.words import is_prose
 from ..core.validation import BoolArray, FloatArray, IntArray, first_few
 from .delimited import overlong_row
 from .doubts import doubts_about
@@ -258,7 +260,7 @@ def load_table(
 ) -> Table:
     """Read `source`. The measurements are `columns`, in that order, or else are `numbers` and those worked out.
 
-    With `takes_levels`, a named column of repeating words is left as text instead of refused.
+    With `takes_levels`, a named column of levels, tags, free text or durations is left as text instead of refused.
     """
     notes: list[str] = []
     grid = _without_margins(read_grid(read_bytes(source, dialect), dialect, notes), dialect, notes)
@@ -282,7 +284,11 @@ def load_table(
         elif (
             takes_levels
             and np.isinf(values).sum() > max(2, len(values) / 100)
-            and infer_type(column.astype(str)).type == "category"
+            and (
+                infer_type(column.astype(str)).type in ("category", "tags")
+                or is_prose(column)
+                or holds_durations(column)
+            )
         ):
             roles[p] = "text"
         elif np.isinf(values).any():

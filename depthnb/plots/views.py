@@ -46,6 +46,8 @@ def sample_by_cluster(labels: IntArray, limit: int) -> IntArray:
 # %% ../../nbs/plots/views.ipynb #2257f846
 def _axis(variable: Variable, seed: int) -> tuple[FloatArray, bool]:
     values, known = variable.values, variable.values[~np.isnan(variable.values)]
+    if variable.unit == "date":  # as years, which an axis can show
+        return 1970 + values / 365.2425, False
     if variable.levels:
         return values + np.random.default_rng(seed).uniform(-0.3, 0.3, len(values)), False
     low, median, high = np.quantile(known, [0, 0.5, 0.99]) if len(known) else (0, 0, 0)
@@ -118,7 +120,7 @@ def _fifths(values: FloatArray) -> FloatArray:
 
 
 def _projection(points: FloatArray, kind: str, clustering: Clustering, rows: IntArray) -> Plane:
-    names, variables = [], list(clustering.variables)
+    names, variables = [], [v for v in clustering.variables if not v.is_latent and v.term is None]
     for number, axis in enumerate(points[rows].T, 1):
         bins = [v.values[rows] if v.levels else _fifths(v.values[rows]) for v in variables]
         shares = [_share_explained(axis, np.asarray(groups)) for groups in bins]
@@ -141,12 +143,13 @@ def _clarity(points: FloatArray, labels: IntArray) -> float:
 def best_plane(clustering: Clustering) -> Plane:
     "The view that best shows the clusters. The table's own columns win a close contest."
     variables, labels = clustering.variables, clustering.labels
-    if len(variables) == 1:
+    is_plain = all(variable.term is None for variable in variables)
+    if len(variables) == 1 and is_plain:
         strip = Variable(
             "cluster", "number", labels + np.random.default_rng(0).uniform(-0.3, 0.3, len(labels))
         )
         return _pair(variables[0], strip)
-    if len(variables) == 2:
+    if len(variables) == 2 and is_plain:
         return _pair(*variables)
     rows = clustering.order[sample_by_cluster(labels[clustering.order], _MOST_ROWS)]
     scores = principal_scores(clustering, rows)
@@ -156,7 +159,7 @@ def best_plane(clustering: Clustering) -> Plane:
     clarity = {kind: _clarity(points[rows], labels[rows]) for kind, points in projections.items()}
     kind = max(clarity, key=lambda kind: clarity[kind])
     numbers = [v for v in variables if v.type == "number" and len(np.unique(v.values[rows])) > 10]
-    numbers = [v for v in numbers if not v.levels and labels.max() > 0]
+    numbers = [v for v in numbers if not (v.levels or v.is_latent or v.unit) and labels.max() > 0]
     numbers.sort(key=lambda variable: -_share_explained(variable.values[rows], labels[rows]))
     ranks = {v.name: pd.Series(v.values[rows]).rank() for v in numbers[:6]}
     pairs = [(a, b) for a, b in combinations(numbers[:6], 2) if abs(ranks[a.name].corr(ranks[b.name])) < 0.97]

@@ -35,6 +35,7 @@ from depthnb.plots.clusters import (
 )
 from ..plots.drawing import plain_label
 from ..plots.views import best_plane, map_plane
+from .neighbours import needs_neighbour_map, neighbour_map
 from .templates import write_page
 
 # %% ../../nbs/report/page.ipynb #02ab2ed5
@@ -58,7 +59,7 @@ def _pictures(clustering: Clustering) -> Iterator[dict[str, str]]:
     draw = partial(draw_clusters, clustering, ring_centres=False)
     if places := map_plane(clustering):
         yield _figure("The map", "Each dot is a row, at its place.", partial(draw, places))
-    if not places or len(clustering.names) > 2:
+    if (not places or len(clustering.names) > 2) and not needs_neighbour_map(clustering):
         plane, caption = best_plane(clustering), "Each dot is a row."
         if len(clustering.names) > 2:
             caption += " This is the flat view that parts the clusters best; those that overlap here differ in other ways."
@@ -102,7 +103,7 @@ def _cell(value: Any) -> str:
             if abs(float(value)) < 1e6
             else number_text(float(value))
         )
-    return "" if pd.isna(value) is True else plain_label(value, 60)
+    return "" if pd.isna(value) is True else plain_label(value, 240)
 
 
 def _trust(stability: float) -> str:
@@ -120,6 +121,10 @@ def _trust(stability: float) -> str:
 
 def _naming_columns(clustering: Clustering) -> list[Any]:
     "The column that best says who a row is, if there is one: text before numbers, and no row numbers."
+    if clustering.topics is not None and (
+        clustering.topics.is_fitted or any(v.is_latent for v in clustering.variables)
+    ):
+        return clustering.topics.columns[:1]
     described = {variable.name for variable in [*clustering.variables, *clustering.left_out]}
     head = clustering.table[[name for name in clustering.table if name not in described]].head(50).astype(str)
     names = [name for name, column in head.items() if column.nunique() > len(column) / 2]
@@ -136,9 +141,10 @@ def _cluster(
         *_naming_columns(clustering),
         *traits["column"],
         *explanation.columns["column"],
-        *clustering.names,
+        *(variable.name for variable in clustering.telling),
     ]
     examples = explanation.examples.loc[number, list(dict.fromkeys(first))[:_MOST_COLUMNS]]
+    is_bare = examples.columns.empty  # an embedding alone
     facts = explanation.clusters.loc[number].to_dict()
     name = names.get(number, facts["name"])
     return facts | {
@@ -148,7 +154,9 @@ def _cluster(
         "trust": _trust(facts["stability"]),
         "traits": traits.to_dict("records"),
         "columns": [plain_label(name, 40) for name in examples],
-        "examples": [[*map(_cell, row)] for row in examples.itertuples(name=None)],
+        "examples": [[*map(_cell, row)] for row in examples.itertuples(name=None)]
+        if not is_bare
+        else [[str(row)] for row in examples.index],
     }
 
 # %% ../../nbs/report/page.ipynb #5b36d1fc
@@ -159,14 +167,34 @@ def _outliers(clustering: Clustering, explanation: Explanation) -> Iterator[dict
     )
     for row, causes in unusual.groupby("row", sort=False):
         reasons = []
-        for cause in causes.itertuples():
+        for cause in causes.dropna(subset="column").itertuples():
             pair = cause.value, cause.expected
             reasons.append(
                 [cause.column, *(number_texts(pair) if isinstance(pair[0], float) else map(_cell, pair))]
             )
-        known_as = "".join(map(_cell, clustering.table.loc[[row], naming].iloc[0]))
-        score = number_text(cause.outlier_score, 2)
-        yield {"row": row, "known_as": known_as, "score": score, "cluster": cause.cluster, "reasons": reasons}
+        unsaid = [name for name in naming if name not in set(causes["column"])]
+        known_as = "".join(map(_cell, clustering.table.loc[[row], unsaid].iloc[0]))
+        score = number_text(causes["outlier_score"].iloc[0], 2)
+        cluster = int(causes["cluster"].iloc[0])
+        yield {"row": row, "known_as": known_as, "score": score, "cluster": cluster, "reasons": reasons}
+
+
+def _dots(
+    clustering: Clustering, explanation: Explanation, names: Mapping[int, str]
+) -> dict[str, Any] | None:
+    "The map of neighbours, with the cells that each dot shows."
+    if not needs_neighbour_map(clustering):
+        return None
+    found = neighbour_map(clustering)
+    titles = {
+        number: f"{number} · {name}" for number, name in {**explanation.clusters["name"], **names}.items()
+    }
+    columns = list(dict.fromkeys([*_naming_columns(clustering), *explanation.columns["column"]]))[:5]
+    shown = clustering.table[columns].iloc[[dot["row"] for dot in found["dots"]]]
+    for dot, row, cells in zip(found["dots"], shown.index, shown.to_numpy(object), strict=True):
+        lines = [f"{plain_label(name, 40)}: {_cell(cell)}" for name, cell in zip(columns, cells, strict=True)]
+        dot.update(row=row, topic=titles.get(dot["cluster"], "noise"), lines=lines)
+    return found
 
 
 def _method(model: Any) -> str:
@@ -198,6 +226,8 @@ def _chosen_lines(lines: list[Line], explanation: Explanation) -> list[Line]:
 
     def is_needed(line: Line) -> bool:
         name = line.variable.name
+        if line.variable.term is not None:
+            return (name, line.variable.term) in needed
         if line.level is None or len(line.variable.levels) == 2:
             return name in columns
         return (name, str(line.variable.levels[line.level])) in needed
@@ -261,7 +291,7 @@ def write_report(
     names = model_names | dict(names or {})
     curves = curve_columns(clustering)  # five of them stand for the rest
     spared = {v.name for v in curves} - {v.name for v in curves[:: max(1, len(curves) // 5)]}
-    variables = [v for v in clustering.variables if v.name not in spared]
+    variables = [v for v in clustering.variables if v.name not in spared and not v.is_latent and v.term != ""]
     fitted = side_by_side(clustering, [v for v in variables if v.name not in clustering.idle], present)
     idle = side_by_side(clustering, [v for v in variables if v.name in clustering.idle], present)
     left_out = side_by_side(clustering, clustering.left_out, present, by_mean=True)
@@ -281,11 +311,14 @@ def write_report(
         changes=changes,
         outcomes=_outcomes(left_out),
         pictures=list(_pictures(clustering)),
+        neighbours=_dots(clustering, explanation, names),
         fitted=_chosen_lines(fitted, explanation),
         left_out=_chosen_lines(left_out + idle, explanation),
         outliers=list(_outliers(clustering, explanation)),
         diagnostics=list(_diagnostics(clustering)),
-        columns=first_few([name for name in clustering.names if name not in clustering.idle], 30),
+        columns=first_few([name for name in clustering.names if name not in clustering.idle], 30)
+        if clustering.table.shape[1]
+        else "the given distances",
         method=_method(model),
         notes=[note for note in ([notes] if isinstance(notes, str) else notes) if note],
     )
