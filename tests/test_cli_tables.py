@@ -129,7 +129,7 @@ def test_an_interrupted_folder_leaves_the_earlier_output_alone(cli, monkeypatch)
         ("cluster s.csv --method dbca --categories", 1, "need the method dlcc"),
         ("cluster s.csv --weights bill", 1, "missing or negative"),
         ("cluster s.csv --type plan=category", 1, "no column 'plan'"),
-        ("cluster s.csv --type contract=text", 2, "COLUMN=TYPE"),
+        ("cluster s.csv --type contract=prose", 2, "COLUMN=TYPE"),
         ("cluster s.csv --n-clusters 3..8", 2, "such as 3-8"),
         ("cluster s.csv --n-clusters 4 --min-size 30%", 1, "cannot be met"),
     ],

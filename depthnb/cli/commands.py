@@ -134,7 +134,7 @@ def _write_labelled(frame: pd.DataFrame, usable: Usable, scores: Scores, model: 
 # %% ../../nbs/cli/commands.ipynb #ccdf4fd8
 def _estimator(args: Namespace, swept: Sequence[str] = ()) -> BaseEstimator:
     estimator = getattr(depthnb, METHODS[args.method])()
-    asked = {"n_clusters": args.n_clusters, "min_cluster_size": args.min_size}
+    asked = {"n_clusters": args.n_clusters, "min_cluster_size": args.min_size, "text_model": args.text_model}
     settings = dict(args.set) | {name: value for name, value in asked.items() if value is not None}
     known = estimator.get_params()
     if unknown := [name for name in [*settings, *swept] if name not in known]:

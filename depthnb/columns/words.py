@@ -23,7 +23,9 @@ from ..core.validation import FloatArray
 # %% ../../nbs/columns/words.ipynb #260c034a
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17d3\u3041-\u30fa\u30fc\u3400-\u9fff\U00020000-\U0003ffff"
 _LEFT_BY_APOSTROPHES = frozenset(["ve", "ll", "don", "didn", "doesn", "isn", "hasn", "haven", "wasn"])
-_STOP_WORDS = ENGLISH_STOP_WORDS | _LEFT_BY_APOSTROPHES | {"does", "did"}
+# scikit-learn's list has some words that may well be what a text is about.
+_MEANINGFUL = "amount bill bottom call cry detail empty fire front full interest mill move name side system thick thin top"
+_STOP_WORDS = ENGLISH_STOP_WORDS - set(_MEANINGFUL.split()) | _LEFT_BY_APOSTROPHES | {"does", "did"}
 
 
 @cache

@@ -46,5 +46,7 @@ def neighbour_map(clustering: Clustering) -> dict[str, Any]:
     rows = clustering.order[sample_by_cluster(clustering.labels[clustering.order], _MOST_DOTS)]
     plane = _embedded(clustering.coordinates[rows]).round(1)
     dots = pd.DataFrame({"x": plane[:, 0], "y": plane[:, 1], "cluster": clustering.labels[rows], "row": rows})
-    marks = dots[dots["cluster"] >= 0].groupby("cluster")[["x", "y"]].median().round(1).reset_index()
+    labelled = dots[dots["cluster"] >= 0]
+    offsets = labelled[["x", "y"]] - labelled.groupby("cluster")[["x", "y"]].transform("median")
+    marks = labelled.loc[offsets.abs().sum(axis=1).groupby(labelled["cluster"]).idxmin()]
     return {"size": SIZE, "dots": dots.to_dict("records"), "marks": marks.to_dict("records")}
