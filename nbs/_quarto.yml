@@ -251,6 +251,7 @@ website:
               - columns/roles.ipynb
               - columns/schema.ipynb
               - columns/weights.ipynb
+              - columns/levels.ipynb
               - columns/times.ipynb
               - columns/tags.ipynb
               - columns/words.ipynb

@@ -115,7 +115,8 @@ class DLCC(ClusterMixin, Estimator):
     column_types : dict, optional
         Maps a column to "number", "category", "ordinal", "tags", "text", "date", "latitude", "longitude",
         "ignored", or "cyclic:PERIOD", such as "cyclic:24". The types of the other columns are inferred;
-        free text and dates are left out unless they are typed.
+        free text and dates are left out unless they are typed. A category's levels are compared without
+        their case and surrounding space; "code" is a category that keeps its case.
     compute_labels : bool, default=True
         False keeps nothing for each row, so that neither the client's memory nor the model grows with
         the table. There is then no `labels_`, `depth_`, `outlier_scores_` or `center_indices_`, and
@@ -143,6 +144,7 @@ class DLCC(ClusterMixin, Estimator):
     depth_ : ndarray of shape (n_rows,)
         The share of its cluster with a lower Mahalanobis depth than the row: 1 at the cluster's medians
         and commonest levels, and 0 outside it. On a ring the depth is local, and 0 in the hole.
+        DBCA's is a share too, but ranks by density; DBMCA's is a directional depth, not a share.
     outlier_scores_ : ndarray of shape (n_rows,)
         About 1 for a typical row, and above 3 for an outlier. Every column counts; the clusters do not.
     explanation_ : str
