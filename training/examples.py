@@ -35,6 +35,7 @@ class Example:
     counts: IntArray
     offered: FloatArray  # candidate × source
     agreements: FloatArray  # with the truth
+    heads: IntArray
 
     @property
     def is_single(self) -> bool:
@@ -53,13 +54,21 @@ def _examples(
     agreements = np.array([adjusted_rand_score(truth[known], labels[known]) for labels in eligible])
     measures = chooser.evidence.measures(pool, is_eligible)
     return [
-        Example(kind, count > 0, measures, pool.counts[is_eligible], pool.offered[is_eligible], agreements)
+        Example(
+            kind,
+            count > 0,
+            measures,
+            pool.counts[is_eligible],
+            pool.offered[is_eligible],
+            agreements,
+            np.array([e[:600] for e in eligible], np.int16),
+        )
     ]
 
 
-def examples_of(seed: int) -> list[Example]:
-    "The examples of the table that `seed` draws."
-    table = draw_table(seed)
+def examples_of(kind: str, number: int) -> list[Example]:
+    "The examples of one generated table."
+    table = draw_table(kind, number)
     with warnings.catch_warnings(action="ignore"), workers(1):
         schema = with_ordered_levels(infer_schema(table.frame, table.column_types), table.frame)
         values = schema.encode(table.frame)
@@ -68,13 +77,13 @@ def examples_of(seed: int) -> list[Example]:
         graph = viewed.graph
         if graph is None:
             return []
-        if seed % 16 == 5 and table.kind != "latent classes":
+        if number % 24 == 5 and kind != "latent classes":
             graph = replace(graph, distances=None, cells=None, unbent=None, has_signal=True)
         truth = table.labels[kept][viewed.rows]
         chooser = Chooser(graph)
-        found = _examples(table.kind, chooser, chooser.free_offers, truth, 0)
+        found = _examples(kind, chooser, chooser.free_offers, truth, 0)
         count = len(np.unique(truth[truth >= 0]))
         if 1 < count <= len(graph) / 3:
             told = counted_offers(chooser, count, np.ones(len(graph)))
-            found += _examples(table.kind, chooser, chooser.free_offers + told, truth, count)
+            found += _examples(kind, chooser, chooser.free_offers + told, truth, count)
     return found

@@ -51,6 +51,9 @@ def instruments(rng: Rng, latent: FloatArray, labels: IntArray, n_columns: int) 
     errors = log_uniform(rng, 0.05, 0.6) * redundancy * np.exp(0.5 * rng.normal(size=n_columns))
     columns += errors * rng.normal(size=columns.shape)
     columns /= columns.std(axis=0)
+    if rng.random() < 0.4:  # instruments whose response is not a straight line
+        standard = columns - columns.mean(axis=0)
+        columns += rng.normal(0, 0.12, n_columns) * standard[:, rng.permutation(n_columns)].clip(-3, 3) ** 2
     if rng.random() < 0.25:
         for column in rng.choice(n_columns, 1 + n_columns // 5):
             first, second = columns[:, rng.choice(n_columns, 2)].T.clip(-4, 4)
@@ -125,6 +128,11 @@ def with_nuisance(
     if numbers and rng.random() < 0.12 * rate:
         for row in rng.choice(n_rows, 1 + n_rows // 200):
             frame.loc[row, rng.choice(numbers)] *= rng.choice([5, 10, 100])
+    if labels.max() > 0 and n_rows > 300 and rng.random() < 0.08 * rate:
+        spoilt = np.flatnonzero(rng.random(n_rows) < log_uniform(rng, 0.003, 0.03))
+        for name in frame.columns[rng.random(frame.shape[1]) < 0.4]:
+            frame.loc[spoilt, name] = frame[name].max() if frame[name].dtype.kind in "biuf" else "unknown"
+        labels = np.where(np.isin(np.arange(n_rows), spoilt), -1, labels)
     if rng.random() < 0.06 * rate and n_rows < 1_500:
         copies = np.arange(n_rows).repeat(rng.integers(rng.integers(1, 3), 4, n_rows))
         frame, labels = frame.iloc[copies].reset_index(drop=True), labels[copies]
@@ -136,9 +144,20 @@ def with_nuisance(
 
 # %% generator.ipynb #0b4b71e5
 KINDS = {
-    "ellipsoids": 18, "grades": 8, "healthy and ill": 7, "blobs": 4, "sheets": 9, "assays": 4, "topics": 4,
-    "word counts": 2, "latent classes": 8, "figures": 17, "minority": 4, "handful": 2, "population": 15,
-}  # fmt: skip
+    "ellipsoids": 540,
+    "grades": 270,
+    "healthy and ill": 210,
+    "blobs": 120,
+    "sheets": 270,
+    "assays": 90,
+    "topics": 120,
+    "word counts": 48,
+    "latent classes": 240,
+    "figures": 660,
+    "minority": 120,
+    "handful": 90,
+    "population": 720,
+}
 _MEASURED = {"ellipsoids": ellipsoids, "grades": grades, "healthy and ill": healthy_and_ill}
 _AS_THEY_ARE = {
     "blobs": ellipsoids,
@@ -184,14 +203,13 @@ def _clean_table(rng: Rng, kind: str, n_rows: int) -> tuple[pd.DataFrame, IntArr
     return pd.DataFrame(points).add_prefix("x"), labels
 
 
-def draw_table(seed: int, kind: str | None = None) -> Table:
-    "The table of this `seed`: of any kind, or of the one given."
-    rng = np.random.default_rng([2026, seed])
-    kind = kind or str(rng.choice([*KINDS], p=np.array([*KINDS.values()]) / sum(KINDS.values())))
-    n_rows = int(log_uniform(rng, *_ROWS.get(kind, (80, 3500))))
+def draw_table(kind: str, number: int) -> Table:
+    "The table of this `kind` and `number`."
+    rng = np.random.default_rng([number, *kind.encode()])
+    n_rows = int(log_uniform(rng, *_ROWS.get(kind, (80, 3000))))
     if kind == "population" and rng.random() < 0.12:
         n_rows = int(rng.integers(10, 80))
-    elif kind != "assays" and n_rows > 2_500 and rng.random() < 0.25:
+    elif kind != "assays" and n_rows > 2_400 and rng.random() < 0.3:
         n_rows *= 3  # a few are as large as the working sample gets
     rate = {"figures": 0.15, "topics": 0, "handful": 0, "population": 0.5, "minority": 0.3}.get(kind, 1)
     return Table(kind, *with_nuisance(rng, *_clean_table(rng, kind, n_rows), rate))

@@ -68,9 +68,14 @@ def scatter(rng: Rng, labels: IntArray, width: int) -> FloatArray:
         offsets = (rng.gamma(shape, size=offsets.shape) - shape) / np.sqrt(shape)
     elif tails == "even":
         offsets = rng.uniform(-1.73, 1.73, offsets.shape)
-    variety, bend = rng.choice([0, 0.2, 0.4, 0.6]), rng.choice([0, 0, 0.15, 0.3])
+    variety, bend = rng.choice([0, 0.2, 0.4, 0.6]), rng.choice([0, 0.15, 0.3, 0.5])
+    rows_a_subject = log_uniform(rng, 4, 40) if rng.random() < 0.2 else 0
+    tightness = rng.uniform(0.15, 0.6)
     for group in range(count):
         own = offsets[labels == group]
+        if rows_a_subject and len(own) > 8 * rows_a_subject:
+            subjects = rng.integers(int(len(own) / rows_a_subject), size=len(own))
+            own = np.sqrt(1 - tightness**2) * own[subjects] + tightness * rng.normal(size=own.shape)
         own[:, -1] += bend * (own[:, 0].clip(-3, 3) ** 2 - 1)
         axes = np.exp(variety * (rng.normal(size=width) + 0.6 * rng.normal()) - variety**2)
         if rng.random() < variety:
@@ -110,17 +115,22 @@ def healthy_and_ill(rng: Rng, n_rows: int) -> Groups:
 
 # %% structures.ipynb #884eb224
 def sheets(rng: Rng, n_rows: int) -> Groups:
-    count = int(np.clip(log_uniform(rng, 2, 40), 2, max(2, n_rows // 12)))
+    count = int(np.clip(log_uniform(rng, 1.5, 40), 2, max(2, n_rows // 12)))
     labels = memberships(rng, n_rows, count)
     width, freedom = int(log_uniform(rng, 4, 50)), int(rng.integers(1, 7))
     points = centres(rng, count, width, log_uniform(rng, 1.2, 3.5))[labels]
     curvature, styles = log_uniform(rng, 0.4, 1.3), rng.uniform(0, 0.8)
     common = rng.normal(size=(12, width)) * rng.uniform(0, 1.2)
+    is_sampled_twice = rng.random() < 0.2
     for group in range(count):
         rows = np.flatnonzero(labels == group)
         poses = (
             rng.normal(size=(len(rows), freedom)) if freedom > 2 else rng.uniform(-2, 2, (len(rows), freedom))
         )
+        if is_sampled_twice:  # a few subjects, each in many like poses
+            poses = poses[rng.integers(1 + len(rows) // 15, size=len(rows))] + 0.15 * rng.normal(
+                size=poses.shape
+            )
         waves = np.cos(
             poses @ rng.normal(0, curvature / freedom**0.25, (freedom, 12)) + rng.uniform(0, 7, 12)
         )
@@ -153,10 +163,11 @@ def _figure(rng: Rng, n_rows: int) -> FloatArray:
 
 
 def _scattered_figures(rng: Rng, n_rows: int) -> Groups:
-    count = int(rng.integers(2, max(3, min(11, n_rows // 70))))
+    count = int(rng.integers(2, max(3, min(12, n_rows // 60))))
     labels = memberships(rng, n_rows, count)
     points = np.zeros((n_rows, 2))
-    clearance, is_even = log_uniform(rng, 0.08, 0.5), rng.random() < 0.6
+    clearance, is_even = log_uniform(rng, 0.05, 0.45), rng.random() < 0.6
+    touching = rng.choice([0, 0, 0.02, 0.08])  # the share of a figure that may come closer
     for group in range(count):
         is_own = labels == group
         size = np.sqrt(count * is_own.mean()) if is_even else log_uniform(rng, 0.4, 1.6)
@@ -164,7 +175,7 @@ def _scattered_figures(rng: Rng, n_rows: int) -> Groups:
         for reach in np.linspace(0, 3 + 2 * np.sqrt(count), 120):
             points[is_own] = figure + reach * rotation(rng, 2)[0] * rng.choice([-1, 1], 2)
             gaps = cdist(points[is_own][:80], points[labels < group][:500]).min(axis=1, initial=np.inf)
-            if np.sort(gaps)[len(gaps) // 60] > clearance:
+            if np.sort(gaps)[int(touching * len(gaps))] > clearance:
                 break
     return points, labels
 
@@ -211,7 +222,7 @@ def _blob_field(rng: Rng, n_rows: int) -> Groups:
 def figures(rng: Rng, n_rows: int) -> Groups:
     draw = [_scattered_figures, _figure_set, _blob_field][rng.choice(3, p=[0.45, 0.25, 0.3])]
     points, labels = draw(rng, n_rows)
-    if rng.random() < 0.3:
+    if rng.random() < 0.35:
         strays = rng.random(n_rows) < log_uniform(rng, 0.01, 0.15)
         points[strays] = rng.uniform(points.min(axis=0), points.max(axis=0), points[strays].shape)
         labels[strays] = -1
@@ -234,8 +245,10 @@ def topics(rng: Rng, n_rows: int) -> Groups:
     subtopics = labels * n_subtopics + (n_subtopics * rng.random(n_rows) ** 2).astype(int)
     points = rng.gamma(6, 1 / 6, (n_rows, 1)) * means[labels]
     points += rng.beta(1, rng.uniform(2, 6), (n_rows, 1)) * means[rng.integers(count, size=n_rows)]
-    points += rng.uniform(0.3, 1.5) * directions(count * n_subtopics)[subtopics]
-    points += log_uniform(rng, 0.8, 2.8) * directions(n_rows)
+    points += rng.uniform(0.4, 1.3) * directions(count * n_subtopics)[subtopics]
+    points += log_uniform(rng, 0.7, 2) * directions(n_rows)
+    for topic in range(count):  # each topic also varies in a few ways of its own
+        points[labels == topic] += rng.normal(0, 0.3, (np.sum(labels == topic), 4)) @ directions(4)
     return points / np.linalg.norm(points, axis=1, keepdims=True) @ rotation(rng, width), labels
 
 

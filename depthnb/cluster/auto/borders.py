@@ -95,6 +95,7 @@ def border_measures(around: Surroundings, labels: IntArray) -> tuple[dict[str, f
         "weakest border": np.log((near / np.minimum.outer(volumes, volumes)).max() + 1e-3),
         "best cluster": np.log((near.sum(axis=1) / volumes).min() + 1e-3),
         "gap": np.log(np.where(far > 0, (short + 3) / (0.04 * far + 3), 0).max() + 0.05),
+        "mean gap": np.log((short.sum() + 3) / (0.04 * far.sum() + 3)),
         "saddle": least_saddles.mean(),
         "highest saddle": least_saddles.min(),
         "border depth": (depths.sum() - 2) / (probed * near.sum() + 10),

@@ -74,14 +74,16 @@ def _projected(
     return counts
 
 
-def _dips(histograms: FloatArray, bandwidths: FloatArray) -> FloatArray:
+def _dips_and_sags(histograms: FloatArray, bandwidths: FloatArray) -> tuple[FloatArray, FloatArray]:
     frequencies = np.fft.rfftfreq(histograms.shape[1], 1 / _BINS)
     smoothing = np.exp(-2 * (np.pi * bandwidths[:, None] * frequencies) ** 2)
     density = np.fft.irfft(np.fft.rfft(histograms) * smoothing)[:, 30:90] * (
         2.5 * _BINS * bandwidths[:, None]
     )
     rim = np.minimum(np.maximum.accumulate(density, 1), np.maximum.accumulate(density[:, ::-1], 1)[:, ::-1])
-    return 1 - ((density + 3) / (rim + 3))[:, 14:47].min(axis=1)  # three rows' worth of doubt
+    dips = 1 - ((density + 3) / (rim + 3))[:, 14:47].min(axis=1)  # three rows' worth of doubt
+    ends = np.log(density[:, [10, 50]].clip(0) + 3)
+    return dips, np.arcsinh(3 * (ends.mean(axis=1) - np.log(density[:, 30].clip(0) + 3)))
 
 
 def _separation(
@@ -105,9 +107,17 @@ def _separation(
     variances = [((shapes[side] @ lines[:, :, None])[:, :, 0] * lines).sum(axis=1) + 1e-9 for side in pairs.T]
     bandwidths = np.sqrt(0.5 / (1 / variances[0] + 1 / variances[1]) + (lines @ jitter * lines).sum(axis=1))
     histograms = _projected(points, starts, pairs, lines, (means[first] * lines).sum(axis=1))
-    dips = _dips(histograms, bandwidths.clip(0.02, 1)).reshape(count, -1).min(axis=1)
+    dips, sags = (
+        values.reshape(count, -1).min(axis=1)
+        for values in _dips_and_sags(histograms, bandwidths.clip(0.02, 1))
+    )
     distances = np.sqrt(2 / (variances[0] + variances[1])).reshape(count, -1).min(axis=1)
-    return {"dip": dips.mean(), "least dip": dips.min(), "distance": np.log(distances.clip(1, 12)).mean()}
+    return {
+        "dip": dips.mean(),
+        "least dip": dips.min(),
+        "sag": sags.mean(),
+        "distance": np.log(distances.clip(1, 12)).mean(),
+    }
 
 # %% ../../../nbs/cluster/auto/ellipsoids.ipynb #6299d923
 @kernel

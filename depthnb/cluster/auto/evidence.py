@@ -65,7 +65,7 @@ def _partition_measures(labels: IntArray, around: Surroundings, frame: Frame | N
 
 
 _GAINS = ("mixture gain", "shared gain", "free gain", "class gain")
-_COMPARED = (*_GAINS, "modularity", "silhouette", "dip", "depth margin", "saddle", "consensus")
+_COMPARED = (*_GAINS, "modularity", "silhouette", "sag", "depth margin", "saddle", "consensus")
 _NESTED = 0.9  # of a finer partition's pairs, that a coarser one keeps
 
 
