@@ -10,7 +10,6 @@ import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sklearn.metrics import adjusted_rand_score
 
 from depthnb.cluster.auto.automatic import view_sample
 from depthnb.cluster.auto.candidates import Candidate
@@ -42,6 +41,14 @@ class Example:
         return self.kind == "population"
 
 
+def _agreement(truth: IntArray, labels: IntArray) -> float:
+    "The adjusted Rand index, without the checks that make scikit-learn's slower than the evidence itself."
+    cells = truth * (labels.max() + 1) + labels
+    both, first, second = (np.bincount(part) @ (np.bincount(part) - 1.0) for part in (cells, truth, labels))
+    chance = first * second / (len(truth) * (len(truth) - 1))
+    return (both - chance) / max((first + second) / 2 - chance, 1e-9)
+
+
 def _examples(
     kind: str, chooser: Chooser, offers: list[Candidate], truth: IntArray, count: int
 ) -> list[Example]:
@@ -51,7 +58,7 @@ def _examples(
         return []
     known = truth >= 0
     eligible = [pool.candidates[place].labels for place in np.flatnonzero(is_eligible)]
-    agreements = np.array([adjusted_rand_score(truth[known], labels[known]) for labels in eligible])
+    agreements = np.array([_agreement(truth[known], labels[known]) for labels in eligible])
     measures = chooser.evidence.measures(pool, is_eligible)
     return [
         Example(
