@@ -220,3 +220,11 @@ def test_column_weights_keep_and_drop_columns():
 def test_bad_weights_and_labels_are_refused(settings, known, message):
     with pytest.raises(ValueError, match=message):
         dn.DLCC(**settings).fit(ROWS, known_labels=known)
+
+
+def test_scattered_outliers_and_a_new_level_make_no_cluster():
+    rows, kinds = month(1)
+    strays = pd.DataFrame(np.random.default_rng(0).uniform(60, 150, (20, 2)), columns=["spend", "visits"])
+    rows.loc[::4, "plan"] = "gold"
+    later = named().update(pd.concat([rows, strays.assign(plan="basic")]))
+    assert np.array_equal(row_names(later)[:270], kinds) and later.n_clusters_ == 3

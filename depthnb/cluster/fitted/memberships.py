@@ -14,7 +14,7 @@ from scipy.special import expit, softmax
 from .standing import reach_size, vote_shares
 from ...core.rows import members_of, sample_rows
 from ...core.validation import FloatArray, IntArray
-from ...neighbours.tree import Index, build_index, nearest
+from ...neighbours.tree import Index, nearest
 from ...stats.ward import piece_means
 
 # %% ../../../nbs/cluster/fitted/memberships.ipynb #0f38b784

@@ -37,7 +37,8 @@ class _Rows:
     weights: FloatArray
     old_labels: IntArray
     old_points: FloatArray
-    outlier_scores: FloatArray  # infinite for a row with an unseen level, or no known word
+    outlier_scores: FloatArray
+    is_unseen: BoolArray  # whether it has an unseen level, or no known word
     prototypes: IntArray  # of the fresh clustering, as are the next two
     fresh_labels: IntArray
     points: FloatArray
@@ -70,25 +71,42 @@ def _islands(rows: _Rows, is_novel: BoolArray) -> list[IntArray]:
     return [np.flatnonzero(pieces[places] == piece) for piece in np.flatnonzero(leaving < 0.05)]
 
 
+def _far_groups(rows: _Rows, before: Snapshot) -> list[IntArray]:
+    "Connected groups of outliers. Among many columns, a group that is odd in one or two is no island."
+    far = np.flatnonzero(rows.outlier_scores > 1.5 * np.quantile(before.outlier_scores, 0.99))
+    if len(far) <= _NEIGHBOURS:
+        return []
+    found = _neighbours(rows.points[far])[:, : _NEIGHBOURS // 2]
+    heads = np.arange(len(far)).repeat(found.shape[1])
+    return [far[group] for group in members_of(components(len(far), heads, found.ravel()))]
+
+
+def _spacings(points: FloatArray) -> FloatArray:
+    "How far some of `points` are from their fourth neighbours."
+    squared = nearest(build_index(points), points[sample_rows(len(points), 1_000)], min(5, len(points)))[1]
+    return np.sqrt(squared[:, -1])
+
+
 def _is_surplus(members: IntArray, rows: _Rows, before: Snapshot) -> bool:
     "Whether the old table had far fewer rows as outlying as the typical one of `members`."
-    typical = np.quantile(rows.outlier_scores[members], 0.5, method="lower")
+    typical = np.quantile(np.where(rows.is_unseen, np.inf, rows.outlier_scores)[members], 0.5, method="lower")
     old_share = (np.sum(before.outlier_scores >= typical) + 0.5) / len(before.outlier_scores)
     return bool(rows.weights[members].sum() / rows.weights.sum() / 2 >= _SURPLUS * old_share)
 
 
-def _arrivals(rows: _Rows, before: Snapshot, least_size: float) -> list[IntArray]:
+def _arrivals(rows: _Rows, before: Snapshot, least_size: float, widest_spacing: float) -> list[IntArray]:
     "The rows of each group that lies where the old table had next to none."
-    is_novel = rows.outlier_scores > np.quantile(before.outlier_scores, 0.95)
+    is_novel = rows.is_unseen | (rows.outlier_scores > np.quantile(before.outlier_scores, 0.95))
     is_taken = np.zeros(len(is_novel), bool)
     arrivals = []
     # Islands come first, since a fresh cluster may hold two of them, or one beside an old cluster.
-    for members in [*_islands(rows, is_novel), *members_of(rows.fresh_labels)]:
+    for members in [*_islands(rows, is_novel), *members_of(rows.fresh_labels), *_far_groups(rows, before)]:
         members = members[~is_taken[members]]
         size = rows.weights[members].sum()
         if size < max(_FEWEST_ROWS * rows.weights.min(), least_size) or is_novel[members].mean() <= 0.5:
             continue
-        if _is_surplus(members, rows, before):
+        is_scattered = np.median(_spacings(rows.old_points[members])) > widest_spacing
+        if not is_scattered and _is_surplus(members, rows, before):
             arrivals.append(members)
             is_taken[members] = True
     return _joined_by_fresh_cluster(arrivals, rows)
@@ -121,8 +139,11 @@ def _near_rows(old: Clustering, rows: _Rows, members: IntArray) -> BoolArray:
     return is_near[labels]
 
 
-def _is_apart(rows: _Rows, members: IntArray) -> bool:
-    "Whether a gap parts `members` from the other rows."
+def _is_apart(rows: _Rows, members: IntArray, has_stayed: BoolArray) -> bool:
+    "Whether a gap parts `members` from the other rows, in their outlier scores or in the old coordinates."
+    least = np.quantile(rows.outlier_scores[members], 0.1)
+    if np.sum(rows.outlier_scores[has_stayed] > least / 1.5) < len(members) / 10:
+        return True
     is_member = np.zeros(len(rows.weights), np.intp)
     is_member[members] = 1
     return bool(_contact(rows.old_points, is_member, 2)[0, 1] < 0.02)
@@ -133,6 +154,7 @@ def _with_arrivals(old: Clustering, rows: _Rows, arrivals: list[IntArray]) -> tu
     labels = rows.old_labels.copy()
     for members in arrivals:
         labels[members] = -1
+    has_stayed = labels >= 0
     stayed = np.bincount(labels + 1, rows.weights, old.n_clusters + 1)[1:]
     expected = old.sizes * min(1, rows.weights.sum() / old.sizes.sum())
     parents = {}
@@ -140,7 +162,7 @@ def _with_arrivals(old: Clustering, rows: _Rows, arrivals: list[IntArray]) -> tu
         home = _commonest_old(members, rows)
         is_near = _near_rows(old, rows, members)
         has_moved = stayed[home] < expected[home] / 4
-        if is_near.mean() > 0.5 and (has_moved or not _is_apart(rows, members)):
+        if is_near.mean() > 0.5 and (has_moved or not _is_apart(rows, members, has_stayed)):
             labels[members] = np.where(is_near, rows.old_labels[members], home)
             continue
         label = max(old.n_clusters, labels.max() + 1)
@@ -261,13 +283,18 @@ def updated(
         weights[held],
         _nearest_labels(points, old_labels[held]),
         old.predictor.view.place(values[held]),
-        np.where(is_unseen, np.inf, scores[held]),
+        scores[held],
+        is_unseen,
         prototypes[held],
         fresh.predictor.labels[prototypes[held]],
         points,
     )
     least_size = old.refitting.settings.least_size if old.refitting else 0.0
-    labels, parents = _with_arrivals(old, rows, _arrivals(rows, before, least_size))
+    # A group is a scatter if its rows lie further from each other than twice an old cluster's radius.
+    points = old.predictor.row_points
+    residuals = points - piece_means(points, old.predictor.labels)[old.predictor.labels]
+    widest_spacing = 2 * np.sqrt(np.quantile(np.sum(residuals**2, axis=1), 0.75)) or np.inf
+    labels, parents = _with_arrivals(old, rows, _arrivals(rows, before, least_size, widest_spacing))
     leaders = _merges(old, rows, labels)
     labels = np.r_[leaders, np.arange(old.n_clusters, labels.max() + 1)][labels]
     is_same = np.array_equal(labels, old_labels[held]) and len(np.unique(labels)) == old.n_clusters
