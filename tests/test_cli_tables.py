@@ -163,3 +163,19 @@ def test_any_method_s_model_names_the_column_that_drifted(cli):
     messages = cli("predict m.dnb new.csv").err
     assert "Drift in 'bill'" in messages and "(+50%)" in messages and "Drift in 'months'" not in messages
     assert "method dlcc" in cli("edit m.dnb", 1).err
+
+
+def test_known_labels_and_column_weights_from_a_file_and_a_folder(cli):
+    long = np.where(TABLE["months"] > 30, "007", "short")
+    table = TABLE.assign(seen=np.where(TABLE.index < 20, long, "n/a"))
+    table.to_csv("k.csv", index=False)
+    os.mkdir("k")
+    table.to_parquet("k/part.parquet")
+    flags = f"{FLAGS} --known Seen --column-weight months=2 --column-weight partner=0 --n-clusters 2"
+    cli(f"cluster k.csv {flags} -o out.parquet --model m.dnb")
+    cli(f"cluster k {flags} -o out")
+    for name in "out.parquet", "out":
+        assert np.mean(pd.read_parquet(name)["cluster_name"] == long) > 0.95
+    model = dn.load("m.dnb")
+    assert model.column_weights == {"months": 2} and [*model.column_types_] == ["contract", "months", "bill"]
+    assert "--categories" in cli("cluster k.csv --column-weight contract=2", 1).err

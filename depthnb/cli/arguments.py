@@ -79,6 +79,13 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()]
 
 # %% ../../nbs/cli/arguments.ipynb #d2f14391
+def _column_weight(text: str) -> tuple[str, float]:
+    name, _, weight = (part.strip() for part in text.rpartition("="))
+    if not name or not re.fullmatch(r"\d+\.?\d*|\.\d+", weight):
+        raise argparse.ArgumentTypeError(f"expected COLUMN=WEIGHT, such as income=3; got {text!r}")
+    return name, float(weight)
+
+
 def _naming(text: str) -> tuple[str, str]:
     cluster, _, name = (part.strip() for part in text.partition("="))
     if not cluster or not name:
@@ -180,6 +187,14 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         help="compare text by this sentence-transformers model, not by its words",
     )
     add("--weights", metavar="COLUMN", help="how many rows each row counts as")
+    add(
+        "--column-weight",
+        metavar="COLUMN=W",
+        type=_column_weight,
+        action="append",
+        default=[],
+        help="how much a column counts: 1 keeps it, and 0 leaves it out; repeatable",
+    )
     add("--n-clusters", metavar="K", type=_count, help="the number of clusters, or a range such as 3-8")
     add("--min-size", metavar="ROWS", type=_size, help="the least size of a cluster, such as 50 or 5%%")
     add(
@@ -241,6 +256,9 @@ def _parsers() -> dict[str, argparse.ArgumentParser]:
     for name in ("demo", "cluster", "update"):
         parsers[name].add_argument("--report", metavar="OUT.html", help="explain the result in one HTML page")
     _add_fit_options(parsers["cluster"])
+    parsers["cluster"].add_argument(
+        "--known", metavar="COLUMN", help="labels for some rows, which guide the fit and name the clusters"
+    )
     parsers["predict"].add_argument("model", metavar="MODEL", help="a .dnb file")
     _add_table_options(
         parsers["predict"], "the model's columns in its order, if this file names them otherwise"

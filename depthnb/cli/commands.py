@@ -90,10 +90,36 @@ def _pieces(args: Namespace, inputs: Sequence[str], outputs: Sequence[str | None
     return pieces
 
 # %% ../../nbs/cli/commands.ipynb #06802a96
+def _set_aside(args: Namespace) -> list[str]:
+    "The columns that the flags keep out of the fit."
+    known = [args.known] if getattr(args, "known", None) else []
+    return [*args.ignore, *known, *(name for name, weight in args.column_weight if not weight)]
+
+
+def _heading(name: str, table: Table) -> str:
+    return list(table.frame)[find_columns([name], list(table.frame))[0]]
+
+
+def _guided(args: Namespace, table: Table, recipe: Recipe) -> Recipe:
+    "`recipe`, with the known labels and the column weights that the flags give."
+    weights = {_heading(name, table): weight for name, weight in args.column_weight if weight}
+    known = _heading(args.known, table) if getattr(args, "known", None) else None
+    if (weights or known) and not recipe.keeps_gaps:
+        raise ValueError(
+            "--known and --column-weight need the method dlcc with its automatic strategy and similarity."
+        )
+    if unused := [name for name in weights if name not in recipe.columns]:
+        raise ValueError(
+            f"{unused[0]!r} has a weight, but is left out of the fit; bring it in with --categories or --type."
+        )
+    return replace(recipe, known=known, column_weights=weights)
+
+
 def _read_for_fit(
     args: Namespace, takes_any: bool, ignore: Sequence[str] = ()
 ) -> tuple[Table, Recipe, Usable]:
-    table, recipe = read_for_fit(args.file, _dialect(args), args, [*args.ignore, *ignore], takes_any)
+    table, recipe = read_for_fit(args.file, _dialect(args), args, [*_set_aside(args), *ignore], takes_any)
+    recipe = _guided(args, table, recipe)
     usable = usable_rows(table.frame, recipe)
     table.notes.extend([usable.note] if usable.note else [])
     say(f"Read {len(table.frame):,} rows. Using the columns {first_few(recipe.columns, 20)}.", *table.notes)
@@ -147,7 +173,8 @@ def _takes_any(estimator: BaseEstimator) -> bool:
 
 
 def _typed(estimator: BaseEstimator, recipe: Recipe) -> Any:
-    return estimator.set_params(column_types=recipe.types) if recipe.types else estimator
+    settings = {"column_types": recipe.types, "column_weights": recipe.column_weights}
+    return estimator.set_params(**{name: value for name, value in settings.items() if value})
 
 
 def _sizes_text(sizes: Counter[int]) -> str:
@@ -207,10 +234,14 @@ def run_cluster(args: Namespace) -> None:
         if pieces:
             return _cluster_folder(args, model, pieces, title)
         table, recipe, usable = _read_for_fit(args, _takes_any(model))
-        check_format(args.output or "", len(table.frame), table.frame.shape[1] + 3)
-        weights = {} if usable.weights is None else {"sample_weight": usable.weights}
+        check_format(args.output or "", len(table.frame), table.frame.shape[1] + 3 + bool(recipe.known))
+        given = {
+            "sample_weight": usable.weights,
+            "known_labels": recipe.known_labels(table.frame[usable.which]),
+        }
+        given = {name: value for name, value in given.items() if value is not None}
         _typed(model, recipe).fit(
-            usable.values if client is None else on_cluster(usable.values, client), **weights
+            usable.values if client is None else on_cluster(usable.values, client), **given
         )
     _write_fit(args, model, table, recipe, usable, title)
 
@@ -259,10 +290,13 @@ def _cluster_folder(args: Namespace, model: Any, pieces: list[Piece], title: str
             "For another, cluster one file with --model, and `depthnb predict` the folder."
         )
     (file, index), n_rows = glimpse(pieces), sum(piece.n_rows for piece in pieces)
-    table, recipe = read_for_fit(file, _dialect(args), args, args.ignore + index, True)
+    table, recipe = read_for_fit(file, _dialect(args), args, _set_aside(args) + index, True)
+    recipe = _guided(args, table, recipe)
     say(f"Found {n_rows:,} rows. Using the columns {first_few(recipe.columns, 20)}.", *table.notes)
-    rows, weights = lazy_rows(pieces, recipe, table.frame)
-    _typed(model, recipe).set_params(compute_labels=False).fit(rows, sample_weight=weights)
+    rows, weights, known_labels = lazy_rows(pieces, recipe, table.frame)
+    _typed(model, recipe).set_params(compute_labels=False).fit(
+        rows, sample_weight=weights, known_labels=known_labels
+    )
     _write_folder_fit(args, model, pieces, recipe, table.notes, title)
 
 
@@ -372,7 +406,7 @@ def run_update(args: Namespace) -> None:
     table, recipe = _read_for_model(args, pieces, saved)
     weights = args.weights or (saved.habits or {}).get("weights")
     if weights is not None:
-        recipe = replace(recipe, weights=list(table.frame)[find_columns([weights], list(table.frame))[0]])
+        recipe = replace(recipe, weights=_heading(weights, table))
     title = _title(args, "Clusters")
     with connected(args.scheduler, args.timeout) as client:
         if pieces:
@@ -380,7 +414,7 @@ def run_update(args: Namespace) -> None:
                 raise ValueError(
                     "Only a model of the automatic strategy and similarity can be updated on a folder."
                 )
-            rows, row_weights = lazy_rows(pieces, recipe, table.frame)
+            rows, row_weights, _ = lazy_rows(pieces, recipe, table.frame)
             rows = rows.map_partitions(
                 partial(as_fitted, model=portable(old)),
                 meta=as_fitted(recipe.values(table.frame[:0]), old),

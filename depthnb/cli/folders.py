@@ -24,19 +24,26 @@ from ..storage.models import Saved
 
 # %% ../../nbs/cli/folders.ipynb #30cc6448
 def _read_piece(piece: Piece, recipe: Recipe) -> pd.DataFrame:
-    usable = usable_rows(frame_of(piece.read(recipe.needed), recipe.needed), recipe)
-    return usable.values.assign(**{recipe.weights: usable.weights}) if recipe.weights else usable.values
+    frame = frame_of(piece.read(recipe.needed), recipe.needed)
+    usable = usable_rows(frame, recipe)
+    return _with_extras(usable.values, recipe, usable.weights, recipe.known_labels(frame[usable.which]))
 
 
-def lazy_rows(pieces: list[Piece], recipe: Recipe, example: pd.DataFrame) -> tuple[Any, Any]:
-    "The usable rows of a folder as a Dask DataFrame, and their weights; `example` has its columns."
+def _with_extras(values: pd.DataFrame, recipe: Recipe, weights: Any, known_labels: Any) -> pd.DataFrame:
+    extras = {recipe.weights: weights, recipe.known: known_labels}
+    return values.assign(**{name: column for name, column in extras.items() if name})
+
+
+def lazy_rows(pieces: list[Piece], recipe: Recipe, example: pd.DataFrame) -> tuple[Any, Any, Any]:
+    "The usable rows of a folder as a Dask DataFrame, their weights and their known labels; `example` has its columns."
     import dask
     import dask.dataframe as dd
 
-    meta = recipe.values(example[:0]).assign(**({recipe.weights: 0.0} if recipe.weights else {}))
+    meta = _with_extras(recipe.values(example[:0]), recipe, 0.0, recipe.known_labels(example[:0]))
     with dask.config.set({"dataframe.convert-string": False}):
         rows = dd.from_delayed(_tasks(pieces).map(_read_piece, recipe).parts, meta, verify_meta=False)
-    return (rows[recipe.columns], rows[recipe.weights]) if recipe.weights else (rows, None)
+    weights, known_labels = (rows[name] if name else None for name in (recipe.weights, recipe.known))
+    return rows[recipe.columns], weights, known_labels
 
 
 def _tasks(pieces: list[Piece]) -> Partitions:

@@ -84,16 +84,22 @@ class Recipe:
     written: dict[str, str] = field(
         default_factory=dict
     )  # the type of each column that the model reads itself
+    known: str | None = None  # the column of known labels
+    column_weights: dict[str, float] = field(default_factory=dict)
 
     @property
     def needed(self) -> list[str]:
-        return self.columns + ([self.weights] if self.weights else [])
+        return self.columns + [name for name in (self.weights, self.known) if name]
 
     def values(self, frame: pd.DataFrame) -> pd.DataFrame:
         "The columns as the model takes them, gaps and all."
         return pd.DataFrame(
             {name: self._cells(frame[name]) for name in self.columns}, frame.index, copy=False
         )
+
+    def known_labels(self, frame: pd.DataFrame) -> pd.Series | None:
+        "The label of each row of `frame`, with gaps, if a column has them."
+        return _as_levels(frame[self.known].astype(object), (), self.missing) if self.known else None
 
     def _cells(self, column: pd.Series) -> Any:
         if column.name in self.written:

@@ -19,6 +19,7 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from ..cluster.dlcc.estimator import DLCC
+from ..cluster.fitted.steering import doubts_in
 from ..core.files import FilePath, check_destination
 from ..core.validation import check_integer, first_few
 from ..explanations.clusterings import Clustering, clustering_of, last_step
@@ -211,13 +212,6 @@ def _names_and_changes(clustering: Clustering) -> tuple[dict[int, str], list[dic
     return dict(enumerate(model.names_)) if changes or clustering.given_names else {}, changes
 
 
-def _caution(verdict: str) -> str:
-    "The one part of a model's explanation that belongs beside the answer."
-    if "continuum" not in verdict:
-        return ""
-    return "Some of these clusters divide a continuum: their borders are a convenience, not gaps in the data."
-
-
 def _chosen_lines(lines: list[Line], explanation: Explanation) -> list[Line]:
     "The first of `lines`, and any other that shows one of a cluster's two leading traits."
     leading = explanation.columns.groupby("cluster").head(2)
@@ -307,7 +301,7 @@ def write_report(
         n_clusters=len(present),
         clusters=[_cluster(number, clustering, explanation, names) for number in present],
         verdict=verdict,
-        caution=_caution(verdict),
+        caution=doubts_in(verdict),
         changes=changes,
         outcomes=_outcomes(left_out),
         pictures=list(_pictures(clustering)),

@@ -18,6 +18,7 @@ from .clustering import Clustering
 from .drift import shifts_between
 from .names import heirs_of, shared_rows
 from .snapshots import Snapshot, snapshot_of_rows
+from .steering import doubts_in
 from ...core.graph import components
 from ...core.rows import members_of, sample_rows
 from ...core.validation import BoolArray, FloatArray, IntArray
@@ -245,7 +246,9 @@ def _named(old: Clustering, new: Clustering, heirs: IntArray, parents: dict[int,
     new = replace(new, naming=names, changes=changes, steps=old.steps, origin=None)
     if new.refitting is not None and old.refitting is not None:
         new = replace(new, refitting=replace(new.refitting, settings=old.refitting.settings))
-    return new.explained(changes_text(changes, names.texts), *old.steps[1:])
+    doubts = doubts_in(old.explanation) if new.n_clusters > 1 else ""
+    sentences = [changes_text(changes, names.texts), doubts, *old.steps[1:]]
+    return new.explained(*dict.fromkeys(filter(None, sentences)))
 
 # %% ../../../nbs/cluster/fitted/updating.ipynb #6fd428be
 def rows_to_compare(fresh: Clustering) -> int:
