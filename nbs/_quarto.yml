@@ -161,12 +161,15 @@ website:
         contents:
           - explanations/explaining.ipynb
           - explanations/traits.ipynb
+          - explanations/topics.ipynb
+          - explanations/units.ipynb
           - explanations/clusterings.ipynb
           - plots/clusters.ipynb
           - plots/depths.ipynb
           - plots/views.ipynb
           - plots/drawing.ipynb
           - report/page.ipynb
+          - report/neighbours.ipynb
           - report/drift.ipynb
           - report/templates.ipynb
           - storage/models.ipynb

@@ -167,6 +167,7 @@ _AS_THEY_ARE = {
     "population": population,
 }
 _ROWS = {
+    "documents": (200, 3000),
     "assays": (40, 300),
     "topics": (400, 3000),
     "figures": (150, 4000),
@@ -211,5 +212,9 @@ def draw_table(kind: str, number: int) -> Table:
         n_rows = int(rng.integers(10, 80))
     elif kind != "assays" and n_rows > 2_400 and rng.random() < 0.3:
         n_rows *= 3  # a few are as large as the working sample gets
+    if kind in _TYPED:
+        return Table(kind, *_TYPED[kind](rng, n_rows))
+    if kind == "population" and n_rows >= 80 and rng.random() < 0.15:
+        return Table(kind, *_TYPED[str(rng.choice([*_TYPED], p=[0.25, 0.25, 0.5]))](rng, n_rows, 1))
     rate = {"figures": 0.15, "topics": 0, "handful": 0, "population": 0.5, "minority": 0.3}.get(kind, 1)
     return Table(kind, *with_nuisance(rng, *_clean_table(rng, kind, n_rows), rate))
