@@ -108,6 +108,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'depthnb.cli.recipes._as_written': ('cli/recipes.html#_as_written', 'depthnb/cli/recipes.py'),
                                      'depthnb.cli.recipes._categories': ('cli/recipes.html#_categories', 'depthnb/cli/recipes.py'),
                                      'depthnb.cli.recipes._filled': ('cli/recipes.html#_filled', 'depthnb/cli/recipes.py'),
+                                     'depthnb.cli.recipes._has_code_na': ('cli/recipes.html#_has_code_na', 'depthnb/cli/recipes.py'),
                                      'depthnb.cli.recipes._is_read_by_model': ( 'cli/recipes.html#_is_read_by_model',
                                                                                 'depthnb/cli/recipes.py'),
                                      'depthnb.cli.recipes._is_written': ('cli/recipes.html#_is_written', 'depthnb/cli/recipes.py'),

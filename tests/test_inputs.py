@@ -18,10 +18,12 @@ import pytest
 from pyarrow import parquet
 from samples import blobs, same_partition
 from scipy import sparse
-from test_cli import run  # noqa: F401
+from test_cli import parse, run  # noqa: F401
 
 import depthnb as dn
+from depthnb.cli import commands
 from depthnb.core.files import atomic_write, replaced_together
+from depthnb.explanations.clusterings import clustering_of
 from depthnb.files.folders import pieces_of
 from depthnb.files.writing import write_table
 
@@ -213,6 +215,7 @@ def test_a_level_is_the_same_however_it_is_typed(retyped):
     with pytest.warns(UserWarning, match="taken as one"):
         model = dn.DLCC().fit(typed)
     assert same_partition(model.labels_, GROUPS)
+    assert [len(variable.levels) for variable in clustering_of(model, typed).variables] == [3, 3]
     with warnings.catch_warnings(action="error"):
         assert model.assign(typed).iloc[:, :2].equals(typed)
         fitted_on_clean = dn.DLCC().fit(clean)
@@ -252,3 +255,22 @@ def test_an_assigned_dask_array_goes_to_parquet(tmp_path):
     model = dn.DLCC().fit(X)
     model.assign(da.from_array(X, 50)).to_parquet(tmp_path)
     assert np.array_equal(pd.read_parquet(tmp_path).iloc[:, :4], np.c_[X, model.labels_])
+
+
+def test_a_region_called_na_can_be_kept(run):  # noqa: F811
+    FRAME.assign(region=np.array(["NA", "EU", "AS"])[GROUPS]).to_csv("sales.csv", index=False)
+    output, messages = run("cluster sales.csv --categories")
+    assert "--type region=code" in messages and parse(output)["cluster"].isna().sum() == 40
+    output = run("cluster sales.csv --type region=code --model m.dnb").out
+    assert same_partition(parse(output)["cluster"], GROUPS) and run("predict m.dnb sales.csv").out == output
+
+
+def test_an_interrupted_run_replaces_none_of_its_files(run, monkeypatch):  # noqa: F811
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    run("cluster in.csv -o out.csv --model m.dnb")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    monkeypatch.setattr(commands, "write_table", interrupt)
+    messages = run("cluster in.csv -o out.csv --model m.dnb --n-clusters 2", status=130).err
+    assert "Wrote" not in messages and {path: path.read_bytes() for path in Path().iterdir()} == before

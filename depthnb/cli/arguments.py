@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .console import METHODS, run_politely, say
+from ..core.files import replaced_together
 
 # %% ../../nbs/cli/arguments.ipynb #767db23a
 def _value(text: str) -> Any:
@@ -55,6 +56,7 @@ def _size(text: str) -> float:
 _TYPES = (
     "number",
     "category",
+    "code",
     "ordinal",
     "latitude",
     "longitude",
@@ -308,7 +310,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from depthnb.cli import commands
         from depthnb.core.compile import on_first_compile
 
-        with on_first_compile(lambda: say("Compiling for this machine; later runs will skip this.")):
+        outputs = filter(None, map(vars(args).get, ("output", "model", "report", "plot")))
+        with (
+            on_first_compile(lambda: say("Compiling for this machine; later runs will skip this.")),
+            replaced_together(outputs),
+        ):
             getattr(commands, f"run_{args.command}")(args)
 
     return run_politely(run, args.traceback)

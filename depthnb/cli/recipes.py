@@ -36,10 +36,12 @@ def level_text(level: Any) -> str:
     return text.capitalize() if text.lower() in ("true", "false") else text
 
 
-def _as_levels(column: pd.Series, known: tuple[Any, ...], missing: tuple[str, ...]) -> pd.Series:
+def _as_levels(
+    column: pd.Series, known: tuple[Any, ...], missing: tuple[str, ...], is_code: bool = False
+) -> pd.Series:
     if getattr(column.dtype, "ordered", False) and not known:
         return column
-    gaps = MISSING_WORDS - {"none"} | {word.strip().lower() for word in missing}
+    gaps = {word.strip().lower() for word in missing} | ({""} if is_code else MISSING_WORDS - {"none"})
     spelt = {str(int(level)): level for level in known if isinstance(level, bool)}
     spelt |= {level_text(level): level for level in known}
     codes, found = pd.factorize(column)
@@ -105,7 +107,9 @@ class Recipe:
         if column.name in self.written:
             return _as_written(column, self.written[column.name], self.missing)
         if column.name in self.levels:
-            return _as_levels(column, self.levels[column.name], self.missing)
+            return _as_levels(
+                column, self.levels[column.name], self.missing, self.types.get(column.name) == "code"
+            )
         return _as_numbers(column, self.missing)
 
 # %% ../../nbs/cli/recipes.ipynb #24a296fd
@@ -198,6 +202,12 @@ def _offered_types(table: Table, settled: list[str]) -> dict[str, str]:
     return offered
 
 
+def _has_code_na(column: pd.Series) -> bool:
+    "Whether NA stands among other short codes in capitals, where it may be North America or Namibia."
+    levels = {str(level).strip() for level in column.dropna().unique()} - {""}
+    return "NA" in levels and all(re.fullmatch("[A-Z]{2,5}", level) for level in levels)
+
+
 def _categories(table: Table, missing: tuple[str, ...]) -> list[str]:
     "The columns of text whose values repeat."
     texts = {
@@ -223,7 +233,9 @@ def read_for_fit(
             "--categories, --type and --weights need the method dlcc with its automatic strategy and similarity."
         )
     as_written = [
-        name for name, kind in given.items() if kind in ("category", "ignored") or _is_read_by_model(kind)
+        name
+        for name, kind in given.items()
+        if kind in ("category", "code", "ignored") or _is_read_by_model(kind)
     ]
     numbers = [name for name in given if name not in as_written] + weights
     columns = args.columns and args.columns + numbers
@@ -246,7 +258,9 @@ def read_for_fit(
     written = {name: kind for name, kind in written.items() if name not in aside}
     types |= written
     levels = [
-        name for name, kind in types.items() if kind == "category" or table.left_out.get(name) == "text"
+        name
+        for name, kind in types.items()
+        if kind in ("category", "code") or table.left_out.get(name) == "text"
     ]
     levels = [name for name in levels if name not in written]
     found = [name for name in _categories(table, missing) if name not in levels] if takes_any else []
@@ -279,6 +293,11 @@ def read_for_fit(
         if name not in used
     ]
     notes = _notes(left_out, used, found, hints[:5])
+    notes += [
+        f"In column {name!r}, 'NA' is taken as a gap; if it is a level, give {dialect.option('type', f'{name}=code')}."
+        for name in levels
+        if types.get(name) == "category" and _has_code_na(table.frame[name])
+    ]
     return replace(table, left_out=left_out, notes=table.notes + notes), recipe
 
 # %% ../../nbs/cli/recipes.ipynb #c941656f

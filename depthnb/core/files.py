@@ -111,18 +111,20 @@ def atomic_write(path: FilePath) -> Iterator[BinaryIO]:
 
 # %% ../../nbs/core/files.ipynb #f10288d3
 def _take_all(steps: list[Callable[[], object]]) -> None:
-    errors: list[BaseException] = []
+    interruption, errors = None, []
     for step in steps:
         try:
             step()
-        except KeyboardInterrupt as interruption:
-            errors.append(interruption)
+        except KeyboardInterrupt as caught:
+            interruption = caught
             with suppress(OSError):  # it may have been done already
                 step()
         except (OSError, ValueError) as error:
-            errors.append(error)
+            errors.append(str(error))
     if errors:
-        raise errors[0]
+        raise OSError(" ".join(errors))
+    if interruption is not None:
+        raise interruption
 
 
 @contextmanager

@@ -382,7 +382,8 @@ def clustering_of(model: Any, X: Any) -> Clustering:
         found = typed_variables(table[name], typed[name]) if typed else []
         if not found and table[name].dtype.kind not in "mM":
             kind = own[name] or infer_type(table[name]).type.replace("ignored", "number")
-            found = [variable_of(table[name], kind)]
+            cells = without_blanks(table[name])
+            found = [variable_of(typed[name].respelled(cells) if typed else cells, kind)]
         variables += found
     idle = fitted_clustering(model).idle_columns if isinstance(model, DLCC) else ()
     variables = _with_latent(_with_inapplicable(variables))
