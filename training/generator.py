@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from typed import documents, ticked_boxes, times
 
 from depthnb.core.validation import FloatArray, IntArray
 from structures import (
@@ -157,7 +158,11 @@ KINDS = {
     "minority": 120,
     "handful": 90,
     "population": 720,
+    "documents": 150,
+    "ticked boxes": 45,
+    "times": 60,
 }
+_TYPED = {"documents": documents, "ticked boxes": ticked_boxes, "times": times}
 _MEASURED = {"ellipsoids": ellipsoids, "grades": grades, "healthy and ill": healthy_and_ill}
 _AS_THEY_ARE = {
     "blobs": ellipsoids,
@@ -214,7 +219,7 @@ def draw_table(kind: str, number: int) -> Table:
         n_rows *= 3  # a few are as large as the working sample gets
     if kind in _TYPED:
         return Table(kind, *_TYPED[kind](rng, n_rows))
-    if kind == "population" and n_rows >= 80 and rng.random() < 0.15:
+    if kind == "population" and n_rows >= 80 and number % 8 == 7:
         return Table(kind, *_TYPED[str(rng.choice([*_TYPED], p=[0.25, 0.25, 0.5]))](rng, n_rows, 1))
     rate = {"figures": 0.15, "topics": 0, "handful": 0, "population": 0.5, "minority": 0.3}.get(kind, 1)
     return Table(kind, *with_nuisance(rng, *_clean_table(rng, kind, n_rows), rate))
