@@ -27,7 +27,6 @@ website:
         contents:
           - tutorials/start.ipynb
           - tutorials/segments.ipynb
-          - tutorials/embeddings.ipynb
           - tutorials/text.ipynb
           - tutorials/hdbscan.ipynb
           - tutorials/files.ipynb
