@@ -121,7 +121,8 @@ def _value_sign(column: Column, place: int, before: Snapshot, after: Snapshot) -
     was = np.bincount(old.astype(int) + 1, old_weights, len(column.levels) + 1) / old_weights.sum()
     now = np.bincount(new.astype(int) + 1, new_weights, len(column.levels) + 1) / new_weights.sum()
     level = int(abs(now - was)[1:].round(9).argmax())
-    text = f"{column.levels[level]!r} went from {was[level + 1]:.0%} to {now[level + 1]:.0%} of the rows"
+    shown = repr(column.levels[level]).removesuffix(".0")
+    text = f"the level {shown} went from {was[level + 1]:.0%} to {now[level + 1]:.0%} of the rows"
     return _Sign(float(abs(now - was).sum() / 2), _shares_p_value(was, now, n_old, n_new), text)
 
 

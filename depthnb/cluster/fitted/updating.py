@@ -247,6 +247,8 @@ def _named(old: Clustering, new: Clustering, heirs: IntArray, parents: dict[int,
     if new.refitting is not None and old.refitting is not None:
         new = replace(new, refitting=replace(new.refitting, settings=old.refitting.settings))
     doubts = doubts_in(old.explanation) if new.n_clusters > 1 else ""
+    if doubts and not doubts.startswith("Before"):
+        doubts = f"Before the update: {doubts}"
     sentences = [changes_text(changes, names.texts), doubts, *old.steps[1:]]
     return new.explained(*dict.fromkeys(filter(None, sentences)))
 
