@@ -209,7 +209,7 @@ def _ranked(traits: list[Trait], everyone: IntArray) -> list[Trait]:
     traits = sorted((t for t in traits if t.separation > 1e-9), key=lambda t: -round(t.separation, 9))
     rows = everyone[sample_rows(len(everyone), 2000)]
     signals = [t.variable.values[rows] if t.level is None else t.holds(rows) for t in traits[:100]]
-    likeness = pd.DataFrame(np.array(signals, dtype=float).T).corr().abs().to_numpy()
+    likeness = pd.DataFrame(np.array(signals, dtype=float).T).rank().corr().abs().to_numpy()
     repeats = set(np.flatnonzero(np.tril(likeness > 0.97, -1).any(axis=1))) if signals else set()
     return [traits[place] for place in sorted(range(len(traits)), key=lambda place: place in repeats)]
 
