@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
-           'ellipsoids', 'grades', 'healthy_and_ill', 'sheets', 'figures', 'topics', 'word_counts', 'latent_classes',
-           'minority', 'handful', 'population']
+           'ellipsoids', 'grades', 'healthy_and_ill', 'taxonomy', 'sheets', 'figures', 'topics', 'word_counts',
+           'latent_classes', 'minority', 'handful', 'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
@@ -112,6 +112,18 @@ def healthy_and_ill(rng: Rng, n_rows: int) -> Groups:
     severity = is_ill * rng.gamma(6, 1 / 6, n_rows)
     spreads = 1 + severity * rng.uniform(0.2, 2)
     return severity[:, None] * directions[labels] + spreads[:, None] * scatter(rng, labels, width), labels
+
+# %% structures.ipynb #0e3ca2ba
+def taxonomy(rng: Rng, n_rows: int) -> Groups:
+    count = int(np.clip(log_uniform(rng, 4, 45), 3, max(3, n_rows // 20)))
+    labels = memberships(rng, n_rows, count)
+    width = int(np.clip(log_uniform(rng, 0.5, 2) * count, 4, 24))
+    means = rng.normal(size=(count, width))
+    for n_families in 2 + count // 4, int(rng.integers(2, 4)):
+        traits = rng.normal(size=(n_families, width)) * (rng.random(width) < 0.6)
+        means += rng.uniform(0.5, 2.2) * traits[rng.integers(n_families, size=count)]
+    means *= log_uniform(rng, 2.8, 7) / np.median(np.sort(squareform(pdist(means)), axis=1)[:, 1])
+    return means[labels] + scatter(rng, labels, width), labels
 
 # %% structures.ipynb #884eb224
 def sheets(rng: Rng, n_rows: int) -> Groups:
