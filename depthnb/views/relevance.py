@@ -14,7 +14,7 @@ from ..columns.inference import FEW_LEVELS
 from ..core.compile import kernel
 from ..core.validation import BoolArray, FloatArray
 
-# %% ../../nbs/views/relevance.ipynb #c4eb58bb
+# %% ../../nbs/views/relevance.ipynb #3c4bab20
 _MOST_LEVELS = 12
 
 
@@ -33,7 +33,22 @@ def _score_functions(column: FloatArray, is_category: bool, degree: int) -> Floa
     functions[known] = (scores @ (axes[:, sizes > 1e-6] / np.sqrt(sizes[sizes > 1e-6])))[levels]
     return functions
 
-# %% ../../nbs/views/relevance.ipynb #c01b2561
+
+def _all_score_functions(values: FloatArray, is_category: BoolArray, degree: int) -> list[FloatArray]:
+    "`_score_functions` of each column. In a wide table of measurements, they all share one set of ranks."
+    order = np.argsort(np.ascontiguousarray(values.T), axis=1)
+    is_untied = (np.diff(np.take_along_axis(values.T, order, axis=1)) > 0).all(axis=1) & ~is_category
+    of_ranks = _score_functions(np.arange(len(values), dtype=float), False, degree)
+    parts = []
+    for column, rows in enumerate(order):
+        if is_untied[column]:
+            parts.append(np.empty_like(of_ranks))
+            parts[-1][rows] = of_ranks
+        else:
+            parts.append(_score_functions(values[:, column], is_category[column], degree))
+    return parts
+
+# %% ../../nbs/views/relevance.ipynb #2f59a1c9
 FALSE_ALARMS = 0.01  # the chance that a table of independent columns keeps one by either test
 _MOST_PARTNERS, _BLOCK = 2_500, 256  # columns that each is compared with, and that are compared at once
 
@@ -44,7 +59,7 @@ def is_dependent(
     "Which columns depend on one other, or a little on many. The pairs in `is_related` do not count."
     n_rows, n_columns = values.shape
     degree = int(np.clip(min(np.sqrt(n_rows) / 5, 200 / n_columns), 1, 6))
-    parts = [_score_functions(*column, degree) for column in zip(values.T, is_category, strict=True)]
+    parts = _all_score_functions(values, is_category, degree)
     counts = np.array([part.shape[1] for part in parts])
     tested = np.flatnonzero(counts)
     passed = np.zeros(n_columns, bool)

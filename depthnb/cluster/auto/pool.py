@@ -6,8 +6,10 @@
 __all__ = ['SOURCES', 'PATHS', 'offers', 'Pool', 'pool_of']
 
 # %% ../../../nbs/cluster/auto/pool.ipynb #8af6ab5a
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from .sources.classes import class_candidates
 from .sources.communities import communities_at, community_candidates
 from .sources.compact import compact_candidates
 from .sources.mixtures import mixture_candidates
+from ...core.blocks import map_tasks
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
@@ -34,23 +37,37 @@ _IN_OWN_VIEW = (
 )
 
 
+def _rescaled_offers(graph: NeighbourGraph, rescaled: NeighbourGraph, count: int | None) -> list[Candidate]:
+    rest = np.full(len(graph) - len(rescaled), -1)
+    return [
+        Candidate(
+            np.r_[spread_labels(offer.labels, rescaled.neighbours), rest],
+            "rescaled",
+            f"{offer.description}, with the columns rescaled within groups",
+            offer.n_neighbors,
+        )
+        for offer in basin_candidates(rescaled, count) + communities_at(10, rescaled.neighbours, count)
+    ]
+
+
+def _unbent_offers(graph: NeighbourGraph, count: int | None) -> list[Candidate]:
+    if graph.unbent is None:
+        return []
+    return [
+        Candidate(offer.labels, "unbent", f"{offer.description}, with no column straightened")
+        for offer in compact_candidates(replace(graph, points=graph.unbent), count)
+    ]
+
+
 def offers(
     graph: NeighbourGraph, rescaled: NeighbourGraph | None, count: int | None = None
 ) -> list[Candidate]:
     "The candidates of every source and view: with any number of clusters, or with `count`."
-    found = [candidate for source in _IN_OWN_VIEW for candidate in source(graph, count)]
+    tasks = [partial(source, graph, count) for source in _IN_OWN_VIEW]
     if rescaled is not None:
-        rest = np.full(len(graph) - len(rescaled), -1)
-        for offer in basin_candidates(rescaled, count) + communities_at(10, rescaled.neighbours, count):
-            labels = np.r_[spread_labels(offer.labels, rescaled.neighbours), rest]
-            description = f"{offer.description}, with the columns rescaled within groups"
-            found.append(Candidate(labels, "rescaled", description, offer.n_neighbors))
-    if graph.unbent is not None:
-        for offer in compact_candidates(replace(graph, points=graph.unbent), count):
-            found.append(
-                Candidate(offer.labels, "unbent", f"{offer.description}, with no column straightened")
-            )
-    return found
+        tasks.append(partial(_rescaled_offers, graph, rescaled, count))
+    tasks.append(partial(_unbent_offers, graph, count))
+    return [candidate for found in map_tasks(operator.call, tasks) for candidate in found]
 
 # %% ../../../nbs/cluster/auto/pool.ipynb #562d97ea
 @dataclass(frozen=True)

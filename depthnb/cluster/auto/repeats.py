@@ -7,6 +7,7 @@ __all__ = ['without_repeats']
 
 # %% ../../../nbs/cluster/auto/repeats.ipynb #92a331b4
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ...core.graph import components
 from ...core.validation import BoolArray, FloatArray, IntArray
@@ -31,11 +32,10 @@ def without_repeats(values: FloatArray) -> IntArray:
     points = points - points[0]
     points /= np.abs(points).max(axis=0)
     points /= points.std(axis=0)
-    index = build_index(points)
-    squared = nearest(index, points[:_PROBES], _REACH + 1)[1]
-    if np.mean(_is_twin(squared)[:, 0] & (squared[:, 1] > 0)) < 0.75:
+    probed = np.sort(np.partition(cdist(points[:_PROBES], points, "sqeuclidean"), _REACH)[:, : _REACH + 1])
+    if np.mean(_is_twin(probed)[:, 0] & (probed[:, 1] > 0)) < 0.75:
         return everyone
-    neighbours, squared = nearest(index, points, _REACH + 1)
+    neighbours, squared = nearest(build_index(points), points, _REACH + 1)
     heads, places = np.nonzero(_is_twin(squared))
     copies = components(len(points), heads, neighbours[heads, places + 1])
     return np.unique(copies, return_index=True)[1]

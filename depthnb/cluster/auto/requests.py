@@ -28,7 +28,7 @@ _CRUMB, _LEAK = 0.1, 0.05  # of an equal share; of a cluster's links
 def _has_crumb(labels: IntArray, graph: NeighbourGraph) -> bool:
     sizes = np.bincount(labels)
     for small in np.flatnonzero(sizes < _CRUMB * sizes.mean()):
-        reached = labels[graph.neighbours[labels == small, 1 : max(2, min(6, sizes[small]))]]
+        reached = labels[graph.neighbours[labels == small, 1 : max(2, min(11, sizes[small]))]]
         if np.mean(reached != small) > _LEAK:
             return True
     return False
