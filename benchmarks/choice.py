@@ -22,9 +22,9 @@ GROUPS = {
     "Links cut": ["cut", "modularity", "weakest border", "best cluster", "border inside"],
     "Gaps and saddles": ["gap", "saddle"],
     "Depth": ["depth", "deepest"],
-    "Likelihood": ["gain", "likeliest"],
+    "Likelihood": ["gain"],
     "Dips": ["dip", "sag"],
-    "Agreement": ["like ", "support", "consensus", "nesting"],
+    "Agreement": ["support", "consensus", "nesting"],
 }
 
 
@@ -60,10 +60,26 @@ def calibration(ranker: Ranker, examples: Sequence[Any]) -> None:
         print(f"Confidence {claimed[inside].mean():.2f}: {real[inside].mean():.2f} in {inside.sum()} choices")
 
 
+def verdicts(ranker: Ranker, examples: Sequence[Any]) -> None:
+    counts: dict[str, list[int]] = {"population": [], "minority": []}
+    for example in examples:
+        if example.kind in counts and not example.is_told:
+            ranks, _, chance = ranker.verdict(example.measures)
+            is_one = chance > ranker.one_population
+            is_found = not is_one and example.agreements[ranks.argmax()] > 0.9
+            counts[example.kind].append(
+                1 if is_one else example.counts[ranks.argmax()] if example.is_single else 2 * is_found
+            )
+    single, minority = map(np.array, counts.values())
+    print(f"One cluster in {np.sum(single == 1)} of {len(single)} populations; at most {single.max()}")
+    print(f"Found {np.sum(minority == 2)} of {len(minority)} distant minorities")
+
+
 def main(folder: str, *parts: str) -> None:
     fitted, held_out = fitting.gather(fitting.table_names(), Path(folder))
     ranker = shipped_ranker()
     calibration(ranker, held_out)
+    verdicts(ranker, held_out)
     full = scores(ranker, held_out)
     row("With everything", full, "")
     if "sources" in parts or not parts:

@@ -34,7 +34,6 @@ class Example:
     counts: IntArray
     offered: FloatArray  # candidate × source
     agreements: FloatArray  # with the truth
-    heads: IntArray
 
     @property
     def is_single(self) -> bool:
@@ -68,7 +67,6 @@ def _examples(
             pool.counts[is_eligible],
             pool.offered[is_eligible],
             agreements,
-            np.array([e[:600] for e in eligible], np.int16),
         )
     ]
 

@@ -58,7 +58,6 @@ def agreement_measures(
     agreement = agreement.clip(0)
     measures = {}
     for source, offers in zip(SOURCES, offered.T, strict=True):
-        measures[f"like {source}"] = agreement[:, offers > 0].max(axis=1, initial=0)
         if source in PATHS:
             measures[f"support of {source}"] = np.sqrt(agreement**6 @ offers / max(offers.sum(), 15))
     eligible = offered * is_eligible[:, None]

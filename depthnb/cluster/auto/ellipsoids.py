@@ -29,8 +29,7 @@ class Frame(NamedTuple):
     columns: FloatArray  # the view's, centred
     points: FloatArray  # on the principal axes
     jitter: FloatArray
-    log_volume: float  # of all the rows as one cluster
-    log_likelihood: float
+    log_likelihood: float  # of all the rows as one cluster
     cells: Cells | None
 
 
@@ -51,7 +50,7 @@ def frame_of(graph: NeighbourGraph) -> Frame:
     log_volume = float(np.log(np.diag(factor)).sum())
     likelihood = _student_log_density(squared, axes.shape[1]).mean() - log_volume
     cells = None if graph.cells is None else graph.cells.take(slice(_ROWS))
-    return Frame(columns, points, jitter, log_volume, likelihood, cells)
+    return Frame(columns, points, jitter, likelihood, cells)
 
 # %% ../../../nbs/cluster/auto/ellipsoids.ipynb #6279bba4
 _BINS = 40  # between the two means; as many again lie on either side
@@ -199,11 +198,7 @@ def ellipsoid_measures(frame: Frame, labels: IntArray, links: FloatArray) -> dic
     densities = _student_log_density(squared, n_axes) + np.log(shares[labels])
     densities[1] += np.log((1 - shares[labels]) / (len(sizes) - 1) / shares[labels])
 
-    entropy = -shares @ np.log(shares)
     price = (len(sizes) - 1) * (n_axes + 1) * np.log(n_rows) / (2 * n_rows)
-    shape_price = price * n_axes / 2 * np.mean(sizes / (sizes + n_axes)) ** 2
-    shared_gain = frame.log_volume - log_volume - entropy - price
-    free_gain = frame.log_volume - shares @ np.linalg.slogdet(shapes)[1] / 2 - entropy - price - shape_price
     measures = _separation(ordered, starts, means, shapes, frame.jitter, links[np.ix_(present, present)]) | {
         "explained": between.sum() / variances.sum(),
         "breadth": _breadth(between / variances),
@@ -212,7 +207,5 @@ def ellipsoid_measures(frame: Frame, labels: IntArray, links: FloatArray) -> dic
         "depth margin": np.mean(at_home - next_door),
         "deepest at home": np.log(np.mean(at_home < next_door) + 0.01),
         "mixture gain": np.logaddexp(*densities).mean() - log_volume - frame.log_likelihood - price,
-        "shared gain": shared_gain,
-        "free gain": free_gain,
     }
     return measures if frame.cells is None else measures | _class_measures(frame.cells, members, sizes)

@@ -64,27 +64,19 @@ def _partition_measures(labels: IntArray, around: Surroundings, frame: Frame | N
     }
 
 
-_GAINS = ("mixture gain", "shared gain", "free gain", "class gain")
-_COMPARED = (*_GAINS, "modularity", "silhouette", "sag", "depth margin", "saddle", "consensus")
 _NESTED = 0.9  # of a finer partition's pairs, that a coarser one keeps
 
 
 def _relative_measures(
-    measures: Mapping[str, FloatArray], agreement: FloatArray, kept: FloatArray, is_eligible: BoolArray
+    measures: Mapping[str, FloatArray], kept: FloatArray, is_eligible: BoolArray
 ) -> dict[str, FloatArray]:
     nothing = np.zeros(len(kept))
-    found = {}
-    for name in _COMPARED:
-        values = measures.get(name, nothing)
-        found[f"{name} behind best"] = np.arcsinh(10 * (values - values[is_eligible].max()))
     is_finer = (kept.T > _NESTED) & (measures["count"] > measures["count"][:, None])
-    likeliest = np.where(is_eligible, measures.get("mixture gain", nothing), -np.inf).argmax()
-    return found | {
+    return {
         "dip inside": (is_finer * measures.get("least dip", nothing)).max(axis=1),
         "border inside": (is_finer * measures["weakest border"]).min(axis=1),
-        "like the likeliest": agreement[likeliest] * measures["distances"],
         "counts allowed": nothing + np.log(len(np.unique(measures["count"][is_eligible]))),
-        **{name: np.arcsinh(10 * measures.get(name, nothing)) for name in _GAINS},
+        **{name: np.arcsinh(10 * measures.get(name, nothing)) for name in ("mixture gain", "class gain")},
     }
 
 # %% ../../../nbs/cluster/auto/evidence.ipynb #d713d523
@@ -109,7 +101,7 @@ class Evidence:
         found = {name: np.array([row.get(name, 0.0) for row in rows], float) for name in max(rows, key=len)}
         agreement, kept = compare_partitions(partitions)
         found |= agreement_measures(agreement, kept, pool.offered, is_eligible)
-        found |= _relative_measures(found, agreement, kept, is_eligible)
+        found |= _relative_measures(found, kept, is_eligible)
         return {name: values[is_eligible] for name, values in found.items()}
 
 

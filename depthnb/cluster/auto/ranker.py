@@ -23,7 +23,7 @@ _LIMIT = 4
 
 @dataclass(frozen=True)
 class Ranker:
-    "A multilayer perceptron on named measures."
+    "The mean of a few multilayer perceptrons on named measures. They lie along the first axis of each layer."
 
     measures: list[str]
     means: FloatArray
@@ -47,7 +47,7 @@ class Ranker:
 
     def verdict(self, measures: Mapping[str, FloatArray]) -> tuple[FloatArray, FloatArray, float]:
         "Each candidate's score and expected adjusted Rand index, and the chance of one population."
-        scores, expected, single = self.layers(self.inputs(measures))[-1].T
+        scores, expected, single = self.layers(self.inputs(measures))[-1].mean(axis=0).T
         return scores.round(7), expit(expected), float(expit(softmax(scores) @ single))
 
 # %% ../../../nbs/cluster/auto/ranker.ipynb #a4cb62a1
