@@ -28,13 +28,13 @@ from examples import Example, examples_of
 from generator import KINDS
 
 # %% fitting.ipynb #7c1d8c9d
-_PRICE, _PRICE_IN_ONE = 0.02, 0.06  # of the logarithm of the count, where the best candidate is worthless
+_PRICE, _WEAK = 0.08, 0.4  # of the logarithm of the count; the best agreement below which it is charged
 _TEMPERATURE = 0.05  # of the real agreements
 
 
 def _utilities(example: Example) -> FloatArray:
-    price = _PRICE_IN_ONE if example.is_single else _PRICE
-    return example.agreements - price * np.log(example.counts) * (1 - example.agreements.max())
+    weakness = max(0, 1 - example.agreements.max() / _WEAK)
+    return example.agreements - _PRICE * weakness * np.log(example.counts)
 
 
 def _sums(values: FloatArray, sizes: IntArray) -> FloatArray:
@@ -60,7 +60,7 @@ def _output_slopes(outputs: FloatArray, batch: Sequence[Example]) -> FloatArray:
     weights = chances + 0.3 / sizes.repeat(sizes)
     expected = weights * (expit(outputs[:, 1]) - agreements)
     single = weights * is_free * (expit(outputs[:, 2]) - is_single)
-    return np.c_[3 * regret + 0.3 * guide, 3 * expected, 3 * single] / len(batch)
+    return np.c_[6 * regret + 0.3 * guide, 3 * expected, 3 * single] / len(batch)
 
 
 def _gradients(ranker: Ranker, layers: list[FloatArray], slopes: FloatArray) -> list[FloatArray]:
@@ -120,9 +120,6 @@ def fit_ranker(
     return ranker
 
 # %% fitting.ipynb #9d62187f
-_FALSE_CLUSTERS = 2.0
-
-
 def with_threshold(ranker: Ranker, held_out: Sequence[Example]) -> Ranker:
     "`ranker`, with the chance above which it answers one cluster."
     lines = np.arange(10, 55, 5) / 100
@@ -131,7 +128,7 @@ def with_threshold(ranker: Ranker, held_out: Sequence[Example]) -> Ranker:
         if not example.is_told:
             scores, _, chance = ranker.verdict(example.measures)
             if example.is_single:
-                costs += _FALSE_CLUSTERS * (chance <= lines)
+                costs += chance <= lines
             else:
                 costs += example.agreements[scores.argmax()] * (chance > lines)
     return replace(ranker, one_population=float(lines[costs.argmin()]))

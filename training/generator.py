@@ -15,6 +15,7 @@ from typed import documents, ticked_boxes, times
 from depthnb.core.validation import FloatArray, IntArray
 from structures import (
     Rng,
+    blob_field,
     centres,
     ellipsoids,
     figures,
@@ -172,6 +173,7 @@ KINDS = {
     "odd corner": 130,
     "blobs": 50,
     "tilted blobs": 90,
+    "touching blobs": 170,
     "sheets": 170,
     "assays": 60,
     "topics": 100,
@@ -195,6 +197,7 @@ _AS_THEY_ARE = {
     "population": population,
 }
 _ROWS = {
+    "touching blobs": (120, 1500),
     "taxonomies": (150, 2500),
     "odd corner": (400, 3000),
     "documents": (200, 3000),
@@ -219,6 +222,9 @@ def _clean_table(rng: Rng, kind: str, n_rows: int) -> tuple[pd.DataFrame, IntArr
         return latent_classes(rng, n_rows)
     if kind == "odd corner":
         return odd_corner(rng, n_rows)
+    if kind == "touching blobs":
+        points, labels = blob_field(rng, n_rows, 12, (2.7, 4.5))
+        return pd.DataFrame(points).add_prefix("x"), labels
     if kind == "tilted blobs":
         latent, labels = ellipsoids(rng, n_rows)
         width = latent.shape[1]
@@ -259,5 +265,12 @@ def draw_table(kind: str, number: int) -> Table:
         return Table(kind, *_TYPED[kind](rng, n_rows))
     if kind == "population" and n_rows >= 80 and number % 8 == 7:
         return Table(kind, *_TYPED[str(rng.choice([*_TYPED], p=[0.25, 0.25, 0.5]))](rng, n_rows, 1))
-    rate = {"figures": 0.15, "topics": 0, "handful": 0, "population": 0.5, "minority": 0.3}.get(kind, 1)
+    rate = {
+        "figures": 0.15,
+        "touching blobs": 0.15,
+        "topics": 0,
+        "handful": 0,
+        "population": 0.5,
+        "minority": 0.3,
+    }.get(kind, 1)
     return Table(kind, *with_nuisance(rng, *_clean_table(rng, kind, n_rows), rate))

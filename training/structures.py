@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
-           'ellipsoids', 'grades', 'healthy_and_ill', 'taxonomy', 'sheets', 'figures', 'topics', 'word_counts',
-           'latent_classes', 'minority', 'handful', 'population']
+           'ellipsoids', 'grades', 'healthy_and_ill', 'taxonomy', 'sheets', 'blob_field', 'figures', 'topics',
+           'word_counts', 'latent_classes', 'minority', 'handful', 'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
@@ -219,20 +219,20 @@ def _figure_set(rng: Rng, n_rows: int) -> Groups:
     return points + rng.normal(0, log_uniform(rng, 0.02, 0.17), points.shape), labels
 
 
-def _blob_field(rng: Rng, n_rows: int) -> Groups:
-    count = int(np.clip(log_uniform(rng, 2, 50), 2, max(2, n_rows // 35)))
+def blob_field(rng: Rng, n_rows: int, most: int = 50, apart: tuple[float, float] = (3.2, 10)) -> Groups:
+    count = int(np.clip(log_uniform(rng, 2, most), 2, max(2, n_rows // 35)))
     labels = memberships(rng, n_rows, count)
     width = int(rng.choice([2, 2, 2, 3]))
     side = int(np.ceil((count * rng.uniform(1, 2)) ** (1 / width)))
     cells = np.transpose(np.unravel_index(rng.permutation(side**width)[:count], (side,) * width))
-    means = log_uniform(rng, 3.2, 10) * (cells + rng.uniform(-0.15, 0.15, cells.shape))
+    means = log_uniform(rng, *apart) * (cells + rng.uniform(-0.15, 0.15, cells.shape))
     variety = rng.choice([0, 0.15, 0.35])
     shapes = np.array([rotation(rng, width) * np.exp(variety * rng.normal(size=(width, 1))) for _ in means])
     return means[labels] + np.einsum("ij,ijk->ik", rng.normal(size=(n_rows, width)), shapes[labels]), labels
 
 
 def figures(rng: Rng, n_rows: int) -> Groups:
-    draw = [_scattered_figures, _figure_set, _blob_field][rng.choice(3, p=[0.45, 0.25, 0.3])]
+    draw = [_scattered_figures, _figure_set, blob_field][rng.choice(3, p=[0.45, 0.25, 0.3])]
     points, labels = draw(rng, n_rows)
     if rng.random() < 0.35:
         strays = rng.random(n_rows) < log_uniform(rng, 0.01, 0.15)
