@@ -74,7 +74,8 @@ def _gradients(ranker: Ranker, layers: list[FloatArray], slopes: FloatArray) -> 
     return of_weights + of_biases
 
 # %% fitting.ipynb #165f2f92
-HIDDEN, MEMBERS = (48, 24), 3
+HIDDEN, MEMBERS = (48, 24), 5
+_REPEATS = {"figures": 3, "topics": 4}  # these are unlike the rest, and would be outvoted
 _BATCH, _RATE, _DECAY, _SHIFT = 32, 0.01, 0.2, 0.12
 
 
@@ -83,19 +84,20 @@ def _untrained(
 ) -> Ranker:
     columns = [np.concatenate([e.measures.get(name, 0.0 * e.counts) for e in examples]) for name in names]
     shapes = list(pairwise([len(names), *hidden, 3]))
-    weights = [rng.normal(size=(MEMBERS, *shape)) / np.sqrt(shape[0]) for shape in shapes]
-    biases = [np.zeros((MEMBERS, 1, width)) for _, width in shapes]
+    weights = [rng.normal(0, shape[0] ** -0.5, (MEMBERS, *shape)).astype(np.float32) for shape in shapes]
+    biases = [np.zeros((MEMBERS, 1, width), np.float32) for _, width in shapes]
     return Ranker(names, np.mean(columns, axis=1), np.std(columns, axis=1) + 1e-3, weights, biases)
 
 
 def fit_ranker(
-    examples: Sequence[Example], without: Sequence[str] = (), hidden: Sequence[int] = HIDDEN, epochs: int = 15
+    examples: Sequence[Example], without: Sequence[str] = (), hidden: Sequence[int] = HIDDEN, epochs: int = 12
 ) -> Ranker:
     "The ranker for `examples`, on all their measures but those named in `without`."
     rng = np.random.default_rng(0)
+    examples = [example for example in examples for _ in range(_REPEATS.get(example.kind, 1))]
     names = [name for name in max((example.measures for example in examples), key=len) if name not in without]
     ranker = _untrained(examples, names, hidden, rng)
-    inputs = [ranker.inputs(example.measures) for example in examples]
+    inputs = [ranker.inputs(example.measures).astype(np.float32) for example in examples]
     parameters = ranker.weights + ranker.biases
     momenta = [np.zeros_like(values) for values in parameters]
     squares = [np.zeros_like(values) for values in parameters]
@@ -104,11 +106,13 @@ def fit_ranker(
         batch for _ in range(epochs) for batch in np.array_split(rng.permutation(len(examples)), n_batches)
     ]
     for step, batch in enumerate(batches, 1):
-        shifts = rng.normal(0, _SHIFT, (len(batch), MEMBERS, 1, len(names)))
+        shifts = rng.normal(0, _SHIFT, (len(batch), MEMBERS, 1, len(names))).astype(np.float32)
         layers = ranker.layers(
             np.concatenate([inputs[i] + shift for i, shift in zip(batch, shifts, strict=True)], axis=1)
         )
-        slopes = np.array([_output_slopes(outputs, [examples[i] for i in batch]) for outputs in layers[-1]])
+        slopes = np.array(
+            [_output_slopes(outputs, [examples[i] for i in batch]) for outputs in layers[-1]], np.float32
+        )
         gradients = _gradients(ranker, layers, slopes)
         rate = _RATE * min(step / 50, 1) * (1 + np.cos(np.pi * step / len(batches))) / 2
         for values, gradient, momentum, square in zip(parameters, gradients, momenta, squares, strict=True):
@@ -137,7 +141,7 @@ def with_threshold(ranker: Ranker, held_out: Sequence[Example]) -> Ranker:
 def as_json(ranker: Ranker) -> str:
     "What `ranker_from` reads: a line a field, with four decimals."
     lines = [
-        f"{json.dumps(name)}: {json.dumps(value, default=lambda array: array.round(4).tolist())}"
+        f"{json.dumps(name)}: {json.dumps(value, default=lambda array: array.astype(float).round(4).tolist())}"
         for name, value in vars(ranker).items()
     ]
     return "{\n" + ",\n".join(lines) + "\n}\n"
