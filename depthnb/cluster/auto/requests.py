@@ -14,7 +14,7 @@ import numpy as np
 
 from .candidates import Candidate, spread_labels
 from .choice import Chooser, Ranked
-from .graph import NeighbourGraph
+from .graph import NeighbourGraph, smallest_cluster
 from .pool import offers, pool_of
 from .sources.compact import compact_segments
 from ..fitted.settings import Settings
@@ -22,12 +22,13 @@ from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
 # %% ../../../nbs/cluster/auto/requests.ipynb #433cf63c
-_CRUMB, _LEAK = 0.1, 0.05  # of an equal share; of a cluster's links
+_CRUMB, _SEGMENT = 0.1, 0.65  # of an equal share
+_LEAK = 0.05  # of a cluster's links
 
 
-def _has_crumb(labels: IntArray, graph: NeighbourGraph) -> bool:
+def _has_crumb(labels: IntArray, graph: NeighbourGraph, share: float) -> bool:
     sizes = np.bincount(labels)
-    for small in np.flatnonzero(sizes < _CRUMB * sizes.mean()):
+    for small in np.flatnonzero(sizes < share * sizes.mean()):
         reached = labels[graph.neighbours[labels == small, 1 : max(2, min(11, sizes[small]))]]
         if np.mean(reached != small) > _LEAK:
             return True
@@ -46,6 +47,15 @@ def _dissolved(
         is_small = np.bincount(labels, weights)[labels] < least
         found.append(replace(candidate, labels=number_by_size(np.where(is_small, -1, labels))))
     return found
+
+
+def _without_outliers(ranked: Ranked, graph: NeighbourGraph) -> Ranked:
+    "A stray row or two cost a partition nothing with the ranker, but are no cluster."
+    is_stray = np.bincount(ranked.labels)[ranked.labels] < smallest_cluster(len(graph)) / 2
+    labels = number_by_size(
+        spread_labels(number_by_size(np.where(is_stray, -1, ranked.labels)), graph.neighbours)
+    )
+    return replace(ranked, candidate=replace(ranked.candidate, labels=labels))
 
 
 def counted_offers(
@@ -81,6 +91,7 @@ def meet_request(
     candidates = [*_dissolved(chooser, chooser.free_offers, weights, least), *given]
     pool = pool_of(graph, candidates)
     free = chooser.rank(pool, pool.counts > 1, allows_one=True)
+    free[0] = _without_outliers(free[0], graph)
     if most == 1 or (fewest < most and fewest <= free[0].count <= most):
         return Answer([ranked for ranked in free if fewest <= ranked.count <= most], free)
 
@@ -91,7 +102,7 @@ def meet_request(
     is_eligible = [
         fewest <= offer.labels.max() + 1 <= most
         and np.bincount(offer.labels, weights).min() >= least
-        and not _has_crumb(offer.labels, graph)
+        and not _has_crumb(offer.labels, graph, _SEGMENT if free[0].count == 1 else _CRUMB)
         for offer in pool.candidates
     ]
     ranking = chooser.rank(pool, np.array(is_eligible, bool))
