@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from samples import same_partition
 from scipy import sparse
 
-from depthnb import DBMCA
+from depthnb import DBMCA, load, save
 from depthnb.datasets.shapes import make_von_mises_fisher
 from depthnb.metrics.silhouette import depth_concentration, depth_silhouette
 
@@ -77,11 +77,29 @@ def test_sparse_input_is_never_made_dense(depth):
     assert np.array_equal(labels, model.labels_)
 
 
-def test_a_group_around_the_origin_earns_a_warning_and_bundles_of_any_length_do_not():
+@pytest.mark.parametrize(
+    "centres",
+    [[[0, 0], [8, 8], [16, 0]], [[0, 0], [8, 0], [0, 8]], [[1, 0], [9, 0]], np.eye(4, 5, -1) * 12],
+)
+def test_a_group_around_the_origin_is_one_cluster(centres, tmp_path):
+    truth = np.arange(len(centres)).repeat(60)
+    centres = np.array(centres)[truth]
+    X, new = np.random.default_rng(0).normal(centres, size=(2, *centres.shape))
+    with warnings.catch_warnings(action="error"):
+        model = DBMCA(n_init=2).fit(X)
+    assert same_partition(model.labels_, truth)
+    assert np.array_equal(DBMCA(n_init=2).fit_predict(1e150 * X[::-1])[::-1], model.labels_)
+    save(model, tmp_path / "model.dnb")
+    for rows in new, sparse.csr_array(new):
+        assert np.mean(load(tmp_path / "model.dnb").predict(rows) == model.labels_) > 0.99
+
+
+def test_slices_around_the_origin_earn_a_warning_and_bundles_of_any_length_do_not():
     rng = np.random.default_rng(0)
     X = np.repeat([[0, 0], [8, 8], [16, 0]], 60, axis=0) + rng.normal(size=(180, 2))
     with pytest.warns(UserWarning, match="slices of one group around the origin"):
-        DBMCA(n_init=2).fit(X)
+        DBMCA(6, n_init=2).fit(X)
     bundles, truth = make_von_mises_fisher(180, [[1, 0], [-1, 1], [-1, -1]], concentration=50)
     with warnings.catch_warnings(action="error"):
-        assert same_partition(DBMCA(n_init=2).fit_predict(bundles * rng.lognormal(size=(180, 1))), truth)
+        for lengths in rng.lognormal(size=(180, 1)), rng.choice([1, 10], (180, 1)):
+            assert same_partition(DBMCA(n_init=2).fit_predict(bundles * lengths), truth)

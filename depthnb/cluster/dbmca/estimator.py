@@ -17,10 +17,13 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 
 from .medoids import Medoids, cosines_with, find_medoids
+from .origin import has_bundles, radius_of_origin_group
 from ...core.blocks import finished_tasks, progress, workers
 from ...core.estimator import Estimator
 from ...core.rows import number_by_size
 from depthnb.core.validation import (
+    BoolArray,
+    FloatArray,
     IntArray,
     check_choice,
     check_fit_table,
@@ -60,6 +63,10 @@ def _refuse_too_many_pairs(depth: str, n_rows: int, counts: Sequence[int], n_ini
         )
 
 
+def _lengths(X: FloatArray) -> FloatArray:
+    return np.hypot.reduce(X, axis=1, initial=0.0)  # squares could overflow
+
+
 def _order(units: Any) -> IntArray:
     projection = np.random.default_rng(0).normal(size=(1, units.shape[1]))
     return np.argsort(cosines_with(units, projection, 0), kind="stable")
@@ -73,10 +80,19 @@ def _without_empty_columns(units: Any) -> Any:
     return sparse.csr_array((units.data, columns, units.indptr), shape=(units.shape[0], len(used)))
 
 # %% ../../../nbs/cluster/dbmca/estimator.ipynb #69558a38
+def _side_by_side(short: Medoids, long: Medoids, is_short: BoolArray) -> Medoids:
+    "The one cluster of the `short` rows, and then those of the `long` ones."
+    labels, depths = np.zeros(len(is_short), int), np.zeros(len(is_short))
+    labels[~is_short] = long.labels + 1
+    depths[is_short], depths[~is_short] = short.depths, long.depths
+    rows = np.r_[np.flatnonzero(is_short)[short.rows], np.flatnonzero(~is_short)[long.rows]]
+    return long._replace(rows=rows, labels=labels, depths=depths)
+
+
 def _warn_of_rows_around_the_origin(X: Any, labels: IntArray, medoids: Any) -> None:
     if sparse.issparse(X):  # counts and weights have an origin that means something
         return
-    lengths = np.linalg.norm(X / np.abs(X).max(), axis=1)
+    lengths = _lengths(X)
     usual = np.array([np.median(lengths[labels == cluster]) for cluster in range(len(medoids))])
     short = np.flatnonzero(usual < usual.max() / 3)
     if (medoids[short] @ medoids[short].T < 0).any():
@@ -96,7 +112,8 @@ class DBMCA(ClusterMixin, Estimator):
     Parameters
     ----------
     n_clusters : int, optional
-        By default, the number from 2 to `max_clusters` with the best depth silhouette.
+        By default, the number from 2 to `max_clusters` with the best depth silhouette. A clear group of
+        dense rows around the origin then becomes one cluster; see `radius_`.
     depth : {"cosine", "arc", "chord"}, default="cosine"
         Cosine depth takes linear time, and the others quadratic.
     max_clusters : int, default=10
@@ -126,8 +143,12 @@ class DBMCA(ClusterMixin, Estimator):
         The mean of `depth_` in each cluster.
     tie_order_ : ndarray of shape (n_clusters_,)
         A row equally near several medoids joins the first of them in this order.
+    radius_ : float
+        Rows shorter than this surround the origin, and form the cluster `tie_order_[0]` whatever their
+        direction; no longer row joins it. 0 if there is no such group, or `n_clusters` was given.
     silhouettes_ : dict
         The depth silhouette for each number of clusters tried; empty if `n_clusters` was given.
+        A group around the origin counts in the number, but not in the score.
     n_iter_ : int
 
     References
@@ -191,11 +212,13 @@ class DBMCA(ClusterMixin, Estimator):
             order = _order(units)
             rows, units = rows[order], units[order]
             narrow = _without_empty_columns(units)
-            found = (
-                self._choose(narrow, seeds)
-                if self.n_clusters is None
-                else self._best_run(narrow, self.n_clusters, seeds)
-            )
+            self.radius_ = 0.0
+            if self.n_clusters is not None:
+                found = self._best_run(narrow, self.n_clusters, seeds)
+            elif sparse.issparse(X):  # counts and weights have an origin that means something
+                found = self._choose(narrow, seeds)
+            else:
+                found = self._choose_beside_origin(narrow, _lengths(X)[rows], seeds)
         labels = number_by_size(found.labels)
         self.tie_order_ = labels[found.rows]  # a row equally near two medoids goes to the one seeded first
         medoids = found.rows[np.argsort(self.tie_order_)]
@@ -214,12 +237,19 @@ class DBMCA(ClusterMixin, Estimator):
         return self
 
     def predict(self, X: Any) -> IntArray:
-        "The cluster of the medoid nearest in direction; -1 for a row of zeros."
+        "The cluster of the medoid nearest in direction, unless the row is within `radius_`; -1 for a row of zeros."
         X = check_predict_table(self, X, accept_sparse=True)
         labels, (rows, units) = np.full(X.shape[0], -1), _directions(X)
         cosines = [cosines_with(units, self.cluster_centers_, cluster) for cluster in self.tie_order_]
+        radius = getattr(self, "radius_", 0.0)  # older models have none
+        if radius:
+            lengths = np.sqrt(X.power(2).sum(axis=1)) if sparse.issparse(X) else _lengths(X)
+            cosines[0] = np.where(lengths[rows] < radius, np.inf, -np.inf)
         labels[rows] = self.tie_order_[np.argmax(cosines, axis=0)]
         return labels
+
+    def _algorithm_revision(self) -> int:
+        return super()._algorithm_revision() + (self.n_clusters is None)
 
     def _best_run(self, units: Any, n_clusters: int, seeds: list[tuple[int, int]]) -> Medoids:
         runs = finished_tasks(
@@ -227,15 +257,28 @@ class DBMCA(ClusterMixin, Estimator):
         )
         return max(runs, key=lambda run: (run[1].objective, -run[0]))[1]
 
-    def _choose(self, units: Any, seeds: list[tuple[int, int]]) -> Medoids:
-        best = None
-        for n_clusters in progress(
-            range(2, self.max_clusters + 1), self.max_clusters - 1, "Numbers of clusters"
-        ):
+    def _choose_beside_origin(
+        self, units: FloatArray, lengths: FloatArray, seeds: list[tuple[int, int]]
+    ) -> Medoids:
+        self.radius_ = radius_of_origin_group(units, lengths)
+        if not self.radius_:
+            return self._choose(units, seeds)
+        is_short = lengths < self.radius_
+        if self.max_clusters > 2 and has_bundles(units[~is_short]):
+            long = self._choose(units[~is_short], seeds, n_others=1)
+        else:
+            long = self._best_run(units[~is_short], 1, seeds[:1])
+        return _side_by_side(self._best_run(units[is_short], 1, seeds[:1]), long, is_short)
+
+    def _choose(self, units: Any, seeds: list[tuple[int, int]], n_others: int = 0) -> Medoids:
+        best, best_score = None, -np.inf
+        counts = range(2, self.max_clusters + 1 - n_others)
+        for n_clusters in progress(counts, len(counts), "Numbers of clusters"):
             found = self._best_run(units, n_clusters, seeds)
             if len(found.rows) < n_clusters:
                 break
-            self.silhouettes_[n_clusters] = mean_silhouette(units, found.labels, self.depth, self.silhouette)
-            if best is None or self.silhouettes_[n_clusters] > self.silhouettes_[len(best.rows)] + 1e-9:
-                best = found
+            score = mean_silhouette(units, found.labels, self.depth, self.silhouette)
+            self.silhouettes_[n_clusters + n_others] = score
+            if score > best_score + 1e-9:
+                best, best_score = found, score
         return found if best is None else best
