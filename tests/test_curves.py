@@ -134,3 +134,24 @@ def test_projection_outliers_among_spectra_are_the_least_deep_rows(published):
     assert {10, 20} <= set(found) == set(np.argsort(dn.depth(spectra, spectra, "projection"))[: len(found)])
     by_shape = dn.outlying_rows(spectra, "modified_band").index
     assert {10, 20} <= set(by_shape) and max(len(found), len(by_shape)) < 20
+    flagged = np.flatnonzero(dn.DepthOutlierDetector().fit_predict(spectra) == -1)
+    assert {10, 20} <= set(flagged) and len(flagged) <= 0.05 * len(spectra)
+
+
+def test_the_detector_passes_smooth_curves_that_vary_in_a_few_ways():
+    rng, grid = np.random.default_rng(0), np.linspace(0, 1, 40)
+    level, height, place, width = rng.normal(size=(4, 200, 1))
+    curves = level + np.exp(0.2 * height - ((grid - 0.6 - 0.02 * place) / (0.15 + 0.01 * width)) ** 2)
+    curves += rng.normal(0, 1e-4, curves.shape)
+    curves[10, 15] += 0.1
+    curves[20] = curves[20, ::-1]
+    flagged = np.flatnonzero(dn.DepthOutlierDetector().fit_predict(curves) == -1)
+    assert {10, 20} <= set(flagged) and len(flagged) <= 10
+
+
+@pytest.mark.parametrize("kind", ["projection", "mahalanobis"])
+def test_curves_without_noise_have_the_depths_of_their_coefficients(kind):
+    coefficients = np.random.default_rng(0).normal(size=(150, 5))
+    curves = coefficients @ np.cos(np.outer(np.arange(5), np.linspace(0, np.pi, 100)))
+    expected = dn.depth(coefficients, coefficients, kind)
+    np.testing.assert_allclose(dn.depth(curves, curves, kind), expected, rtol=0.2)

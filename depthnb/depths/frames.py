@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.linalg import qr
 
 from ..core.rows import canonical_order, distinct_rows
 from ..core.validation import BoolArray, FloatArray, IntArray, check_integer, check_seed
 from .distances import times
 from .fitted import FittedDepth
+from ..stats.covariance import FLAT
 from ..stats.scaling import column_scaling
 from ..stats.space import spanning_columns
 
@@ -65,7 +67,7 @@ def _misfit(centred: FloatArray, kept: IntArray, rule: FloatArray) -> FloatArray
     return np.abs(residuals).max(axis=1, initial=0) / (1 + np.linalg.norm(centred[:, kept], axis=1))
 
 # %% ../../nbs/depths/frames.ipynb #3ab53f13
-_ROUNDS = 3
+_ROUNDS, _WORST_CONDITION = 3, 1e10
 
 
 def _pulled_in(rows: FloatArray, radii: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -76,8 +78,15 @@ def _pulled_in(rows: FloatArray, radii: FloatArray) -> tuple[FloatArray, FloatAr
 
 
 def _independent_columns(centred: FloatArray) -> IntArray:
-    "The columns, from the left, that do not follow from earlier ones."
-    return np.flatnonzero(spanning_columns(np.asarray(np.linalg.qr(centred, mode="r")), len(centred) - 1))
+    "The columns that do not follow from the others: from the left, unless those are too much alike."
+    root = np.asarray(np.linalg.qr(centred, mode="r"))
+    kept = np.flatnonzero(spanning_columns(root, len(centred) - 1))
+    if len(kept) < 2 or np.linalg.cond(root[:, kept]) < _WORST_CONDITION:
+        return kept
+    # Neighbouring points of smooth curves span them, but would lose every digit in doing so.
+    lengths = np.linalg.norm(root, axis=0)
+    triangle, order = qr(root / np.where(lengths > 0, lengths, 1), mode="r", pivoting=True)
+    return np.sort(order[: min(len(centred) - 1, np.count_nonzero(abs(np.diag(triangle)) > FLAT))])
 
 
 def _rounding_matrix(centred: FloatArray) -> FloatArray:

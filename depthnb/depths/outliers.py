@@ -14,7 +14,9 @@ from sklearn.base import OutlierMixin
 
 from ..core.blocks import workers
 from ..core.validation import FloatArray, IntArray, check_choice, check_real
+from .fitted import FittedDepth
 from .kinds import DepthEstimator
+from .projection import ProjectionDepth
 
 # %% ../../nbs/depths/outliers.ipynb #cd63174f
 _DISTANCE_POWER = {
@@ -28,7 +30,17 @@ _FALLBACK_SHARE = 0.1
 _DEFAULT_OPTIONS = {"projection": {"min_mad": 0.3}}
 
 
-def _threshold(depths: FloatArray, kind: str, contamination: Any) -> float:
+_OUTER_FENCE, _FEWEST_THIN, _THIN = 3.0, 10, 10.0
+
+
+def _is_thin(fitted: FittedDepth) -> bool:
+    "Whether the sample hardly varies in most directions, so that its frame magnifies them."
+    if not isinstance(fitted, ProjectionDepth) or fitted.frame.rank < _FEWEST_THIN:
+        return False
+    return bool(np.median(np.linalg.svdvals(fitted.frame.matrix)) > _THIN)
+
+
+def _threshold(depths: FloatArray, kind: str, contamination: Any, is_thin: bool) -> float:
     if contamination != "auto" or kind not in _DISTANCE_POWER:
         return float(np.quantile(depths, _FALLBACK_SHARE if contamination == "auto" else contamination))
     distances = np.maximum(1 / np.maximum(depths, 1e-100) - 1, 0) ** (1 / _DISTANCE_POWER[kind])
@@ -37,6 +49,9 @@ def _threshold(depths: FloatArray, kind: str, contamination: Any) -> float:
         distances = np.maximum(others, np.median(distances))
     # The margin keeps rows that tie with the median inside, whatever the rounding.
     fence = (np.median(distances) + _FENCE * median_abs_deviation(distances, scale="normal")) * (1 + 1e-9)
+    first, third = np.quantile(distances, [0.25, 0.75])
+    if is_thin and first > 0:
+        fence = max(fence, third * (third / first) ** _OUTER_FENCE)
     return float(1 / (1 + fence ** _DISTANCE_POWER[kind]))
 
 # %% ../../nbs/depths/outliers.ipynb #7bcce312
@@ -104,7 +119,7 @@ class DepthOutlierDetector(OutlierMixin, DepthEstimator):
         with workers(self.n_jobs):
             self.fitted_depth_ = self._fit_depth(rows, **_DEFAULT_OPTIONS.get(self.depth, {}))
             self.depth_ = self.fitted_depth_.depth(rows)
-        self.offset_ = _threshold(self.depth_, self.depth, self.contamination)
+        self.offset_ = _threshold(self.depth_, self.depth, self.contamination, _is_thin(self.fitted_depth_))
         return self
 
     def score_samples(self, X: Any) -> FloatArray:
