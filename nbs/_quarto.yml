@@ -120,6 +120,7 @@ website:
             contents:
               - cluster/dbmca/estimator.ipynb
               - cluster/dbmca/medoids.ipynb
+              - cluster/dbmca/origin.ipynb
       - section: Depths
         contents:
           - depths/kinds.ipynb
@@ -161,7 +162,6 @@ website:
           - explanations/explaining.ipynb
           - explanations/traits.ipynb
           - explanations/topics.ipynb
-          - explanations/units.ipynb
           - explanations/clusterings.ipynb
           - plots/clusters.ipynb
           - plots/depths.ipynb
@@ -255,6 +255,7 @@ website:
               - columns/weights.ipynb
               - columns/levels.ipynb
               - columns/times.ipynb
+              - columns/units.ipynb
               - columns/tags.ipynb
               - columns/words.ipynb
               - columns/sentences.ipynb

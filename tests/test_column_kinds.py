@@ -1,6 +1,7 @@
 """Text, tags, dates, durations and cycles, and tables from Polars and Arrow."""
 
 import datetime
+import re
 import sys
 import zipfile
 
@@ -74,6 +75,24 @@ def test_each_kind_parts_the_groups_wherever_it_goes(case, tmp_path):
     assert not any(name.endswith(".pkl") for name in zipfile.ZipFile(tmp_path / "model.dnb").namelist())
     assert np.array_equal(dn.load(tmp_path / "model.dnb").predict(X[::7]), labels[::7])
     assert np.array_equal(model.fit_predict(dd.from_pandas(X[::-1], 3, sort=False))[::-1], labels)
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        ("text", "towards '(" + TOPICS["english"][2].replace(" ", "|") + ")'"),
+        ("ticked", r"tag 'c\d' went from"),
+        ("dates", "median went from .* 2023 to .* 2024"),
+        ("durations", "median went from [12] h.* to [23] h"),
+        ("clock", r"from 1\d:\d\d to 1\d:\d\d went from 27% to 100%"),
+    ],
+)
+def test_each_kind_drifts_in_its_own_words(case, words):
+    X, model = table_and_model(case)
+    model.fit(X[::2])
+    assert not model.drift(X[1::2])["drifted"].any()
+    drift = model.drift(X[GROUPS == 2]).loc["own"]
+    assert drift["drifted"] and re.search(words, drift["description"]), drift["description"]
 
 
 def test_all_kinds_share_a_table_with_gaps():

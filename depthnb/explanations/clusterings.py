@@ -24,11 +24,11 @@ from ..columns.roles import DATE, naming_role
 from ..columns.schema import Column, as_pandas
 from ..columns.tags import TagSet
 from ..columns.times import holds_durations
+from ..columns.units import around, time_texts
 from ..columns.words import is_prose
 from ..core.rows import canonical_order, sample_rows
 from ..core.validation import FloatArray, IntArray, first_few, in_memory
 from .topics import topic_words, word_table
-from .units import around, time_texts
 from ..stats.scaling import column_scaling
 
 # %% ../../nbs/explanations/clusterings.ipynb #a4ee5d2f

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..columns.units import around
 from ..core.rows import members_of, sample_rows
 from ..core.validation import BoolArray, FloatArray, IntArray
 from .clusterings import Clustering, Variable
-from .units import around
 
 # %% ../../nbs/explanations/traits.ipynb #9c636d01
 def _separation(inside: FloatArray, outside: FloatArray) -> tuple[float, str]:

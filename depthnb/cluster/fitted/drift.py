@@ -13,12 +13,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.special import bdtrc, chdtrc, kolmogorov, ndtri
+from sklearn.preprocessing import normalize
 
-from .snapshots import COMPARED_TYPES, Snapshot
+from .snapshots import Snapshot
 from ...columns.schema import Column
+from ...columns.tags import TagSet
+from ...columns.units import time_texts
+from ...columns.words import Vocabulary
 from ...core.validation import FloatArray, first_few
 
 # %% ../../../nbs/cluster/fitted/drift.ipynb #9b9a7d2b
+_LEVEL = 0.02  # half for the columns alone, and a quarter each for their relations and for the clusters
+_LEAST_TEXT_GAP = 0.1  # the old texts shaped the vocabulary, so even their like differs a little
+_TEXT_AXES = 16
+
+
 @dataclass(frozen=True)
 class Shift:
     "How one column, or the clusters, changed."
@@ -51,12 +60,23 @@ def _share_up_to(values: FloatArray, weights: FloatArray, limits: FloatArray) ->
     return np.r_[0, weights[order].cumsum()][np.searchsorted(values[order], limits, "right")] / weights.sum()
 
 
-def _largest_gap(old: FloatArray, old_weights: FloatArray, new: FloatArray, new_weights: FloatArray) -> float:
-    "The Kolmogorov-Smirnov statistic. Values that differ only by rounding count as equal."
+def _gaps(old: FloatArray, old_weights: FloatArray, new: FloatArray, new_weights: FloatArray) -> FloatArray:
+    "One distribution function less the other. Values that differ only by rounding count as equal."
     values = np.unique(np.r_[old, new])
     rounding = 1e-6 * np.ptp(np.quantile(values, [0.1, 0.9]))
     limits = values[np.diff(values, append=np.inf) > rounding]
-    return float(abs(_share_up_to(old, old_weights, limits) - _share_up_to(new, new_weights, limits)).max())
+    return _share_up_to(old, old_weights, limits) - _share_up_to(new, new_weights, limits)
+
+
+def _largest_gap(old: FloatArray, old_weights: FloatArray, new: FloatArray, new_weights: FloatArray) -> float:
+    "The Kolmogorov-Smirnov statistic."
+    return float(abs(_gaps(old, old_weights, new, new_weights)).max())
+
+
+def _arc_p_value(change: float, n_old: float, n_new: float) -> float:
+    "The leading term for Kuiper's statistic, which is close wherever it is small."
+    squared = max(change**2 * n_old * n_new / (n_old + n_new), 1)
+    return float(2 * (4 * squared - 1) * np.exp(-2 * squared))
 
 
 def _gap_p_value(gap: float, n_old: float, n_new: float) -> float:
@@ -73,9 +93,71 @@ def _shares_p_value(old: FloatArray, new: FloatArray, n_old: float, n_new: float
 def _excess_p_value(share: float, n_rows: float, expected: float) -> float:
     return float(bdtrc(round(share * n_rows) - 1, round(n_rows), min(expected, 1)))
 
+# %% ../../../nbs/cluster/fitted/drift.ipynb #4fef9e3d
+def _tag_sign(
+    tags: TagSet,
+    old: FloatArray,
+    old_weights: FloatArray,
+    new: FloatArray,
+    new_weights: FloatArray,
+    n_old: float,
+    n_new: float,
+) -> _Sign:
+    was, now = np.average(old, 0, old_weights), np.average(new, 0, new_weights)
+    pairs = zip(np.c_[was, 1 - was], np.c_[now, 1 - now], strict=True)
+    p_values = len(was) * np.array([_shares_p_value(*pair, n_old, n_new) for pair in pairs])
+    changes = abs(now - was).round(9)
+    tag = np.lexsort((-changes, p_values, changes < _Sign.least_size))[0]
+    text = f"the tag {tags.tags[tag]!r} went from {was[tag]:.0%} to {now[tag]:.0%} of the rows"
+    return _Sign(float(changes[tag]), float(p_values[tag]), text)
+
+
+def _on_leading_axes(old: FloatArray, new: FloatArray) -> tuple[FloatArray, FloatArray]:
+    rows, mean = np.vstack([old, new]), normalize(old.mean(axis=0, keepdims=True))
+    rows = rows - rows @ mean.T @ mean
+    axes = np.linalg.eigh(rows.T @ rows)[1][:, -_TEXT_AXES:]
+    units = normalize((rows @ axes).round(6))
+    return units[: len(old)], units[len(old) :]
+
+
+def _subjects_text(column: Column, move: FloatArray) -> str:
+    if not isinstance(column.vectors, Vocabulary):
+        return "the texts' subjects have shifted"
+    order = np.argsort(column.vectors.vectors @ move)[::-1]
+    words = [repr(column.vectors.words[word]) for word in order]
+    return f"the texts have moved towards {', '.join(words[:3])} and away from {', '.join(words[:-4:-1])}"
+
+
+def _text_sign(
+    column: Column,
+    old: FloatArray,
+    old_weights: FloatArray,
+    new: FloatArray,
+    new_weights: FloatArray,
+    n_old: float,
+    n_new: float,
+) -> _Sign:
+    projection = np.random.default_rng(0).normal(size=old.shape[1])
+    old_halves, new_halves = (np.floor(100 * rows @ projection) % 2 == 0 for rows in (old, new))
+    if not all(half.any() and not half.all() for half in (old_halves, new_halves)):
+        return _Sign(0.0, 1.0, "it has too few texts to compare")
+    results, (was, now) = [], _on_leading_axes(old, new)
+    for a, b in (old_halves, new_halves), (~old_halves, ~new_halves):
+        move = np.average(now[~b], 0, new_weights[~b]) - np.average(was[~a], 0, old_weights[~a])
+        gap = _largest_gap((was[a] @ move).round(6), old_weights[a], (now[b] @ move).round(6), new_weights[b])
+        results.append((_gap_p_value(gap, n_old * a.mean(), n_new * b.mean()), gap))
+    p_value, gap = min(results)
+    move = np.average(new, 0, new_weights) - np.average(old, 0, old_weights)
+    text = _subjects_text(column, move) if p_value < _LEVEL else "the texts are much as before"
+    return _Sign(gap, 2 * p_value, text, _LEAST_TEXT_GAP)
+
 # %% ../../../nbs/cluster/fitted/drift.ipynb #e4851bdd
-def _figures(first: float, second: float) -> tuple[str, str]:
-    "Two numbers, with digits enough to tell them apart."
+def _figures(column: Column, first: float, second: float) -> tuple[str, str]:
+    "Two values of `column` in its unit; numbers have digits enough to tell them apart."
+    if column.is_duration or column.type == "date" or column.period:
+        unit = "duration" if column.is_duration else column.type
+        texts = time_texts([first, second], unit, abs(second - first))
+        return texts[0], texts[1]
     for digits in range(3, 10):
         texts = [f"{float(f'{value:.{digits}g}'):,.10g}" for value in (first, second)]
         if texts[0] != texts[1] or np.isclose(first, second, rtol=1e-6, atol=0):
@@ -83,7 +165,9 @@ def _figures(first: float, second: float) -> tuple[str, str]:
     return texts[0], texts[1]
 
 
-def _number_text(old: FloatArray, old_weights: FloatArray, new: FloatArray, new_weights: FloatArray) -> str:
+def _number_text(
+    column: Column, old: FloatArray, old_weights: FloatArray, new: FloatArray, new_weights: FloatArray
+) -> str:
     shares = [0.1, 0.5, 0.9]
     before = np.quantile(old, shares, weights=old_weights, method="inverted_cdf")
     after = np.quantile(new, shares, weights=new_weights, method="inverted_cdf")
@@ -99,11 +183,27 @@ def _number_text(old: FloatArray, old_weights: FloatArray, new: FloatArray, new_
             np.average(old, weights=old_weights),
             np.average(new, weights=new_weights),
         )
-    was, now = _figures(first, second)
+    was, now = _figures(column, first, second)
     if was == now:
         return f"{what} is still {was}"
-    ratio = f" ({second / first - 1:+.0%})" if min(before[0], after[0]) > 0 else ""
+    has_ratios = column.type != "date" and min(before[0], after[0]) > 0
+    ratio = f" ({second / first - 1:+.0%})" if has_ratios else ""
     return f"{what} went from {was} to {now}{ratio}"
+
+
+def _cycle_change(
+    column: Column, old: FloatArray, old_weights: FloatArray, new: FloatArray, new_weights: FloatArray
+) -> tuple[float, str]:
+    "Kuiper's statistic, which is the same wherever the cycle starts, and the arc whose share grew by that much."
+    limits = np.unique(np.r_[old, new].round(4))
+    was = _share_up_to(old.round(4), old_weights, limits)
+    now = _share_up_to(new.round(4), new_weights, limits)
+    gaps = (now - was).round(9)
+    start, stop = gaps.argmin(), gaps.argmax()
+    before, after = (shares[stop] - shares[start] + (stop <= start) for shares in (was, now))
+    first, last = _figures(column, limits[(start + 1) % len(limits)], limits[stop])
+    arc = f"at {first}" if first == last else f"from {first} to {last}"
+    return float(np.ptp(gaps)), f"the share of the rows {arc} went from {before:.0%} to {after:.0%}"
 
 
 def _value_sign(column: Column, place: int, before: Snapshot, after: Snapshot) -> _Sign:
@@ -115,9 +215,19 @@ def _value_sign(column: Column, place: int, before: Snapshot, after: Snapshot) -
     n_old, n_new = before.n_rows * has_old.mean(), after.n_rows * has_new.mean()
     old, old_weights = old[has_old], before.weights[has_old]
     new, new_weights = new[has_new], after.weights[has_new]
+    if column.vectors is not None:
+        rows = before.vectors[place][has_old], old_weights, after.vectors[place][has_new], new_weights
+        if isinstance(column.vectors, TagSet):
+            return _tag_sign(column.vectors, *rows, n_old, n_new)
+        return _text_sign(column, *rows, n_old, n_new)
+    if column.period:
+        change, text = _cycle_change(column, old, old_weights, new, new_weights)
+        return _Sign(change, _arc_p_value(change, n_old, n_new), text)
     if not column.levels:
         gap = _largest_gap(old, old_weights, new, new_weights)
-        return _Sign(gap, _gap_p_value(gap, n_old, n_new), _number_text(old, old_weights, new, new_weights))
+        return _Sign(
+            gap, _gap_p_value(gap, n_old, n_new), _number_text(column, old, old_weights, new, new_weights)
+        )
     was = np.bincount(old.astype(int) + 1, old_weights, len(column.levels) + 1) / old_weights.sum()
     now = np.bincount(new.astype(int) + 1, new_weights, len(column.levels) + 1) / new_weights.sum()
     level = int(abs(now - was)[1:].round(9).argmax())
@@ -140,14 +250,17 @@ def _range_sign(place: int, before: Snapshot, after: Snapshot) -> _Sign:
     count = int(share * after.n_rows)
     chance = after.n_rows / (after.n_rows + before.n_rows * len(old) / len(before.weights))
     p_value = chance**count * (1 + count * (1 - chance))
-    text = "{:.0%} of the rows lie outside the old range of {} to {}".format(share, *_figures(low, high))
+    first, last = _figures(before.columns[place], low, high)
+    text = f"{share:.0%} of the rows lie outside the old range of {first} to {last}"
     return _Sign(share, p_value, text, 0.02)
 
 
 def _gap_sign(place: int, before: Snapshot, after: Snapshot) -> _Sign:
     was, now = (np.average(np.isnan(part.values[:, place]), weights=part.weights) for part in (before, after))
     p_value = _shares_p_value(np.r_[was, 1 - was], np.r_[now, 1 - now], before.n_rows, after.n_rows)
-    return _Sign(float(now - was), p_value, f"gaps went from {was:.0%} to {now:.0%} of the rows")
+    text = f"gaps went from {was:.0%} to {now:.0%} of the rows"
+    is_text = before.columns[place].type == "text"
+    return _Sign(float(now - was), p_value, text, _LEAST_TEXT_GAP if is_text else _Sign.least_size)
 
 
 def _unseen_sign(place: int, before: Snapshot, after: Snapshot) -> _Sign:
@@ -167,10 +280,10 @@ def _unseen_sign(place: int, before: Snapshot, after: Snapshot) -> _Sign:
 
 def _column_shift(place: int, before: Snapshot, after: Snapshot, level: float) -> Shift:
     column = before.columns[place]
-    if column.type not in COMPARED_TYPES:
+    if column.type == "ignored":
         return Shift(column.name, 0.0, False, "it is not compared")
     signs = [_value_sign(column, place, before, after), _gap_sign(place, before, after)]
-    if not column.levels:
+    if not column.levels and not column.period and column.vectors is None:
         signs.append(_range_sign(place, before, after))
     if place not in after.unseen:
         return _shift(column.name, signs, level)
@@ -192,7 +305,9 @@ def _normal_scores(before: Snapshot, after: Snapshot) -> tuple[FloatArray, list[
         values = np.r_[before.values[:, place], after.values[:, place]]
         if column.type == "category":
             own = [1.0 * (values == level) for level in range(min(len(column.levels) - 1, _COMMON_LEVELS))]
-        elif column.type in COMPARED_TYPES:
+        elif column.period:
+            own = [np.nan_to_num(wave(2 * np.pi * values / column.period)) for wave in (np.cos, np.sin)]
+        elif column.type != "ignored" and column.vectors is None:
             rounded = pd.Series(values.astype(np.float32))
             own = [np.nan_to_num(ndtri(rounded.rank().to_numpy() / (rounded.count() + 1)))]
         else:
@@ -250,9 +365,10 @@ def _cluster_shift(before: Snapshot, after: Snapshot, names: Sequence[str], leve
     most = int(abs(now - was).round(9).argmax()) if (now != was).any() else 1
     which = "noise" if most == 0 else f"cluster {most - 1}" + (f" ({names[most - 1]})" if names else "")
     text = f"the shares of the clusters differ most in {which}, which went from {was[most]:.0%} to {now[most]:.0%}"
-    signs = [
-        _Sign(float(abs(now - was).sum() / 2), _shares_p_value(was, now, before.n_rows, after.n_rows), text)
-    ]
+    # Many small clusters differ much by chance, and more so for having been fitted to the old rows.
+    by_chance = np.sqrt(was * (1 - was) / before.n_rows / (2 * np.pi)).sum()
+    p_value = _shares_p_value(was, now, before.n_rows, after.n_rows)
+    signs = [_Sign(float(abs(now - was).sum() / 2), p_value, text, 0.05 + 2**0.5 * by_chance)]
     if np.isfinite(before.outlier_scores).any():
         high = np.nanquantile(before.outlier_scores, 0.95)
         share = float(np.mean(after.outlier_scores > high))
@@ -263,12 +379,9 @@ def _cluster_shift(before: Snapshot, after: Snapshot, names: Sequence[str], leve
     return _shift("cluster", signs, level)
 
 # %% ../../../nbs/cluster/fitted/drift.ipynb #2cc5435b
-_LEVEL = 0.02  # half for the columns alone, and a quarter each for their relations and for the clusters
-
-
 def shifts_between(before: Snapshot, after: Snapshot, names: Sequence[str] = ()) -> list[Shift]:
     "How each column has changed, and last how the clusters with these `names` have."
-    n_compared = sum(column.type in COMPARED_TYPES for column in before.columns)
+    n_compared = sum(column.type != "ignored" for column in before.columns)
     level = _LEVEL / 2 / max(n_compared, 1)
     shifts = [_column_shift(place, before, after, level) for place in range(len(before.columns))]
     if not any(shift.drifted for shift in shifts):
