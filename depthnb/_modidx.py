@@ -1154,6 +1154,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'depthnb.columns.schema.as_pandas': ('columns/schema.html#as_pandas', 'depthnb/columns/schema.py'),
                                         'depthnb.columns.schema.infer_schema': ( 'columns/schema.html#infer_schema',
                                                                                  'depthnb/columns/schema.py'),
+                                        'depthnb.columns.schema.is_narrow_counts': ( 'columns/schema.html#is_narrow_counts',
+                                                                                     'depthnb/columns/schema.py'),
                                         'depthnb.columns.schema.with_ordered_levels': ( 'columns/schema.html#with_ordered_levels',
                                                                                         'depthnb/columns/schema.py')},
             'depthnb.columns.sentences': { 'depthnb.columns.sentences.SentenceModel': ( 'columns/sentences.html#sentencemodel',

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
@@ -112,6 +113,14 @@ def test_all_kinds_share_a_table_with_gaps():
 def test_text_in_other_scripts(language):
     labels = dn.DLCC(column_types={"body": "text"}).fit_predict(pd.DataFrame({"body": texts(language)}))
     assert adjusted_rand_score(GROUPS, labels) > 0.95
+
+
+def test_a_few_columns_of_sparse_counts_are_a_table():
+    counts = np.random.default_rng(0).poisson(1 + 20 * np.eye(3)[GROUPS])
+    rows, model = sparse.csr_array(counts), dn.DLCC().fit(counts)
+    assert np.array_equal(dn.DLCC().fit_predict(rows), model.labels_)
+    assert np.array_equal(model.update(rows).predict(rows), model.labels_)
+    assert not model.drift(rows)["drifted"].any()
 
 
 def test_empty_and_repeated_texts():

@@ -16,7 +16,7 @@ from scipy import sparse
 from .cluster_depth import fair_rows
 from .clustering import Clustering
 from ...columns.inference import without_blanks
-from ...columns.schema import Column
+from ...columns.schema import Column, is_narrow_counts
 from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray, is_dask
 from ...metrics.stability import take_rows
@@ -70,6 +70,8 @@ def snapshot_of_rows(
 
 def drawn_rows(X: Any, sample_weight: Any, size: int = SAMPLE_ROWS, seed: int = 0) -> tuple[Any, FloatArray]:
     "A sample of any table, and how many rows each of its rows stands for. A Dask table is never gathered."
+    if is_narrow_counts(X):
+        X = X.toarray()
     if not is_dask(X) and sparse.issparse(X):
         weights = check_weights(sample_weight, X.shape[0])
         weights = np.ones(X.shape[0]) if weights is None else weights
