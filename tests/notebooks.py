@@ -21,9 +21,9 @@ from unittest.mock import patch
 ROOT = Path(__file__).resolve().parent.parent
 FOLDERS = [ROOT / "nbs", ROOT / "training"]
 NUMBER = re.compile(r"((?<![\w.])-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?(?:e[-+]?\d+)?%?)")
-# Timings, memory addresses, ports, temporary files and the rules of a table.
+# Timings, memory addresses, ports, temporary files, the rules of a table and the notice of a cold cache.
 INCIDENTAL = re.compile(
-    r"\d[\d.,]* ?(?:[mµn]?s|seconds?|min)\b| at 0x[0-9a-f]+|127\.0\.0\.1:\d+|-{3,}|"
+    r"\d[\d.,]* ?(?:[mµn]?s|seconds?|min)\b| at 0x[0-9a-f]+|127\.0\.0\.1:\d+|-{3,}|Compiling for this .*|"
     + re.escape(tempfile.gettempdir() + os.sep)
     + r"\S+"
 )

@@ -46,6 +46,7 @@ TAGS = {
     "TrainingRows": "cluster.fitted.prototypes:TrainingRows",
     "Census": "storage.upgrades:Census",
     "NeighbourPredictor": "storage.upgrades:NeighbourPredictor",
+    "VotingPredictor": "storage.upgrades:VotingPredictor",
     "Detector": "cluster.fitted.detector:Detector",
     "Reduction": "cluster.fitted.detector:Reduction",
     "ClusterDepths": "cluster.fitted.cluster_depth:ClusterDepths",
