@@ -83,7 +83,7 @@ def examples_of(kind: str, number: int) -> list[Example]:
         if graph is None:
             return []
         if number % 24 == 5 and kind != "latent classes":
-            graph = replace(graph, distances=None, cells=None, unbent=None, has_signal=True)
+            graph = replace(graph, distances=None, cells=None, has_signal=True)
         truth = table.labels[kept][viewed.rows]
         chooser = Chooser(graph)
         found = _examples(kind, chooser, chooser.free_offers, truth, 0)

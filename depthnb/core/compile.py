@@ -115,7 +115,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     if dispatcher is not function and function.__module__ != "__main__":  # a notebook cell has no folder
         dispatcher._cache = _Cache(dispatcher)
     return dispatcher

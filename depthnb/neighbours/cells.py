@@ -6,7 +6,8 @@
 __all__ = ['packed', 'scan', 'least_of', 'InvertedFile', 'near_rows', 'pure_cells', 'build_cells']
 
 # %% ../../nbs/neighbours/cells.ipynb #89c231fa
-from typing import Any, NamedTuple
+from math import isnan
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,28 +26,25 @@ def packed(points: FloatArray) -> Floats:
     columns[:, : len(points)] = points.T.clip(-_FAR, _FAR)
     return columns.ravel()
 
-
-@inlined_kernel
-def _single(value: float) -> Any:
-    return np.float32(min(max(value, -_FAR), _FAR))
-
 # %% ../../nbs/neighbours/cells.ipynb #4fd4c7d3
 @inlined_kernel
 def scan(values: Floats, start: int, count: int, queries: FloatArray, query: int, out: Floats) -> None:
     "Fill `out` with the squared distances from a query to the list of `count` at `start`. A gap adds nothing."
+    # Kernels pass np.intp(0) for `start`, as numba would compile this again for a literal 0.
     size, axis, width = np.uint64(count), 0, queries.shape[1]  # unsigned places need no check for wrapping
     for slot in range(size):
         out[slot] = 0
     while axis < width:
         at = np.uint64(start + axis * count)
-        if axis + 1 < width and not np.isnan(queries[query, axis] + queries[query, axis + 1]):
-            first, second = _single(queries[query, axis]), _single(queries[query, axis + 1])
+        if axis + 1 < width and not isnan(queries[query, axis] + queries[query, axis + 1]):
+            first = np.float32(min(max(queries[query, axis], -_FAR), _FAR))
+            second = np.float32(min(max(queries[query, axis + 1], -_FAR), _FAR))
             for slot in range(size):
                 one, other = values[at + slot] - first, values[at + size + slot] - second
                 out[slot] += one * one + other * other
             axis += 1
-        elif not np.isnan(queries[query, axis]):
-            first = _single(queries[query, axis])
+        elif not isnan(queries[query, axis]):
+            first = np.float32(min(max(queries[query, axis], -_FAR), _FAR))
             for slot in range(size):
                 one = values[at + slot] - first
                 out[slot] += one * one
@@ -83,7 +81,7 @@ def near_rows(cells: InvertedFile, queries: FloatArray, is_settled: BoolArray) -
     scanned = np.empty(_LONGEST, np.float32)
     bits, n_anchors = scanned.view(np.int32), len(anchors) // width
     for query in range(len(queries)):
-        scan(anchors, 0, n_anchors, queries, query, scanned)
+        scan(anchors, np.intp(0), n_anchors, queries, query, scanned)
         cell = min(least_of(bits, n_anchors), len(starts) - 2)
         start, count = starts[cell], starts[cell + 1] - starts[cell]
         if is_settled[cell]:
@@ -106,7 +104,7 @@ def _nearest_anchors(anchors: Floats, points: FloatArray, count: int) -> IntArra
     scanned = np.empty(len(anchors) // points.shape[1], np.float32)
     bits = scanned.view(np.int32)
     for row in range(len(points)):
-        scan(anchors, 0, len(bits), points, row, scanned)
+        scan(anchors, np.intp(0), len(bits), points, row, scanned)
         for place in range(count):
             found[row, place] = least_of(bits, len(bits))
             scanned[found[row, place]] = np.inf

@@ -20,27 +20,6 @@ from .products import Floats, Tiles, build_tiles, nearest_in_tiles
 _LEAF = 32
 STACK_SIZE = 64  # deeper than any tree
 
-
-@kernel
-def _partition(points: FloatArray, rows: IntArray, start: int, stop: int, middle: int, column: int) -> None:
-    "Quickselect: move the rows that are smallest in `column` before `middle`."
-    low, high = start, stop - 1
-    while low < high:
-        a, b, c = points[low, column], points[middle, column], points[high, column]
-        pivot = max(min(a, b), min(max(a, b), c))
-        left, right = low, high
-        while left <= right:
-            while points[left, column] < pivot:
-                left += 1
-            while points[right, column] > pivot:
-                right -= 1
-            if left <= right:
-                rows[left], rows[right] = rows[right], rows[left]
-                for axis in range(points.shape[1]):
-                    points[left, axis], points[right, axis] = points[right, axis], points[left, axis]
-                left, right = left + 1, right - 1
-        low, high = (left if right < middle else low), (right if middle < left else high)
-
 # %% ../../nbs/neighbours/tree.ipynb #bc9d0008
 @kernel
 def _split_nodes(points: FloatArray, rows: IntArray, spans: IntArray, boxes: FloatArray) -> None:
@@ -49,17 +28,34 @@ def _split_nodes(points: FloatArray, rows: IntArray, spans: IntArray, boxes: Flo
         start, stop = first * _LEAF, min(last * _LEAF, len(points))
         longest, column = -1.0, 0
         for axis in range(points.shape[1]):
-            low, high = np.inf, -np.inf
+            least, most = np.inf, -np.inf
             for row in range(start, stop):
-                low, high = min(low, points[row, axis]), max(high, points[row, axis])
-            boxes[node, axis, 0], boxes[node, axis, 1] = low, high
-            if high - low > longest:
-                longest, column = high - low, axis
-        if last - first > 1:
-            middle = (first + last + 1) // 2
-            _partition(points, rows, start, stop, middle * _LEAF, column)
-            spans[2 * node, 0], spans[2 * node, 1] = first, middle
-            spans[2 * node + 1, 0], spans[2 * node + 1, 1] = middle, last
+                least, most = min(least, points[row, axis]), max(most, points[row, axis])
+            boxes[node, axis, 0], boxes[node, axis, 1] = least, most
+            if most - least > longest:
+                longest, column = most - least, axis
+        if last - first < 2:
+            continue
+        half = (first + last + 1) // 2
+        spans[2 * node, 0], spans[2 * node, 1] = first, half
+        spans[2 * node + 1, 0], spans[2 * node + 1, 1] = half, last
+        # Quickselect moves the rows that are smallest in the column before the middle.
+        low, middle, high = start, half * _LEAF, stop - 1
+        while low < high:
+            a, b, c = points[low, column], points[middle, column], points[high, column]
+            pivot = max(min(a, b), min(max(a, b), c))
+            left, right = low, high
+            while left <= right:
+                while points[left, column] < pivot:
+                    left += 1
+                while points[right, column] > pivot:
+                    right -= 1
+                if left <= right:
+                    rows[left], rows[right] = rows[right], rows[left]
+                    for axis in range(points.shape[1]):
+                        points[left, axis], points[right, axis] = points[right, axis], points[left, axis]
+                    left, right = left + 1, right - 1
+            low, high = (left if right < middle else low), (right if middle < left else high)
 
 # %% ../../nbs/neighbours/tree.ipynb #45a51429
 class Tree(NamedTuple):
@@ -94,7 +90,7 @@ def box_distance(boxes: FloatArray, node: int, queries: FloatArray, query: int) 
     total = 0.0
     for axis in range(queries.shape[1]):
         value = queries[query, axis]
-        gap = max(boxes[node, axis, 0] - value, value - boxes[node, axis, 1], 0.0)
+        gap = max(max(boxes[node, axis, 0] - value, value - boxes[node, axis, 1]), 0.0)
         total += gap * gap
     return total
 
@@ -125,13 +121,14 @@ def scan_leaf(leaves: FloatArray, leaf: int, queries: FloatArray, query: int, sc
 
 # %% ../../nbs/neighbours/tree.ipynb #fa658d3b
 @kernel
-def _nearest(start: int, stop: int, tree: Tree, queries: FloatArray, k: int) -> tuple[IntArray, FloatArray]:
+def _walk_to_nearest(
+    tree: Tree, queries: FloatArray, room: tuple[Any, ...], found: IntArray, distances: FloatArray
+) -> None:
     leaves, rows, spans, boxes = tree
-    found, distances = np.zeros((stop - start, k), np.int32), np.full((stop - start, k), np.inf)
-    nodes, gaps = np.empty(STACK_SIZE, np.intp), np.empty(STACK_SIZE)
-    scanned, close = np.empty(rows.shape[1]), np.empty(_LEAF + 1, np.intp)
-    for query in range(start, stop):
-        out, filled, reach = query - start, 0, np.inf
+    nodes, gaps, scanned, close = room
+    last = found.shape[1] - 1
+    for query in range(len(queries)):
+        filled, reach = 0, np.inf
         nodes[0], gaps[0], top = 1, 0.0, 1
         while top:
             top -= 1
@@ -149,24 +146,28 @@ def _nearest(start: int, stop: int, tree: Tree, queries: FloatArray, k: int) -> 
                 n_close += scanned[slot] <= reach
             for index in range(n_close):
                 distance, row = scanned[close[index]], rows[leaf, close[index]]
-                if (
-                    row < 0
-                    or distance > reach
-                    or (filled == k and distance == reach and row > found[out, k - 1])
-                ):
+                if row < 0 or distance > reach or (distance == reach and row > found[query, last]):
                     continue
-                place = min(filled, k - 1)
-                while place and (
-                    distances[out, place - 1] > distance
-                    or (distances[out, place - 1] == distance and found[out, place - 1] > row)
-                ):
-                    distances[out, place], found[out, place] = (
-                        distances[out, place - 1],
-                        found[out, place - 1],
-                    )
+                place = filled
+                while place:
+                    before = distances[query, place - 1]
+                    if before < distance or (before == distance and found[query, place - 1] < row):
+                        break
+                    distances[query, place] = before
+                    found[query, place] = found[query, place - 1]
                     place -= 1
-                distances[out, place], found[out, place] = distance, row
-                filled, reach = min(filled + 1, k), distances[out, k - 1]
+                distances[query, place] = distance
+                found[query, place] = row
+                filled += filled < last
+                reach = distances[query, last]
+
+
+def _nearest(start: int, stop: int, tree: Tree, queries: FloatArray, k: int) -> tuple[IntArray, FloatArray]:
+    found = np.full((stop - start, k), np.iinfo(np.int32).max, np.int32)
+    distances = np.full(found.shape, np.inf)
+    room = np.empty(STACK_SIZE, np.intp), np.empty(STACK_SIZE), np.empty(_LEAF), np.empty(_LEAF + 1, np.intp)
+    _walk_to_nearest(tree, np.ascontiguousarray(queries[start:stop]), room, found, distances)
+    found[found == np.iinfo(np.int32).max] = 0  # a query with a NaN reaches no row
     return found, distances
 
 # %% ../../nbs/neighbours/tree.ipynb #40b15080

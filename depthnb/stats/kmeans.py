@@ -11,16 +11,23 @@ import numpy as np
 from ..core.validation import FloatArray, IntArray
 
 # %% ../../nbs/stats/kmeans.ipynb #08de3552
+def _nearest_centres(points: FloatArray, centres: FloatArray) -> IntArray:
+    closeness = points @ centres.T
+    closeness -= np.vecdot(centres, centres) / 2
+    return closeness.argmax(axis=1)
+
+
 def k_means_from(points: FloatArray, centres: FloatArray, steps: int = 10) -> IntArray:
     "Labels after up to `steps` of Lloyd's algorithm from `centres`."
-    labels, everyone = np.full(len(points), -1), np.arange(len(points))
-    for _ in range(steps):
-        previous, labels = labels, (points @ centres.T - np.sum(centres**2, axis=1) / 2).argmax(axis=1)
-        if np.array_equal(labels, previous):
-            break
+    labels = _nearest_centres(points, centres)
+    for _ in range(steps - 1):
         members = np.zeros((len(centres), len(points)))
-        members[labels, everyone] = 1
+        members[labels, np.arange(len(points))] = 1
         centres = members @ points / np.maximum(np.bincount(labels, minlength=len(centres)), 1)[:, None]
+        previous = labels
+        labels = _nearest_centres(points, centres)
+        if (labels == previous).all():
+            break
     return labels
 
 # %% ../../nbs/stats/kmeans.ipynb #c685fd13
@@ -29,8 +36,8 @@ def k_means_start(points: FloatArray, k: int, seed: int) -> IntArray:
     rng, norms = np.random.default_rng([seed, k]), np.einsum("ij,ij->i", points, points)
     centres, squared = np.empty((k, points.shape[1])), np.full(len(points), 1e30)
     for index in range(k):
-        trials = np.searchsorted(squared.cumsum(), rng.random(4) * squared.sum()).clip(max=len(points) - 1)
-        left = np.clip(norms[trials, None] - 2 * points[trials] @ points.T + norms, 0, squared)
+        trials = np.minimum(squared.cumsum().searchsorted(rng.random(4) * squared.sum()), len(points) - 1)
+        left = np.minimum(np.maximum(norms[trials, None] - 2 * points[trials] @ points.T + norms, 0), squared)
         best = left.sum(axis=1).argmin()
         centres[index], squared = points[trials[best]], left[best]
     return k_means_from(points, centres)

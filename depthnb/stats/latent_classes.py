@@ -44,21 +44,26 @@ def fit_classes(cells: Cells, start: IntArray, correlated: bool, steps: int = 40
     (n_rows, n_numbers), count = numbers.shape, start.max() + 1
     siblings, totals = 1.0 * (owners[:, None] == owners), indicators.sum(axis=0) + 1e-3
     prior, moments = totals / (totals @ siblings), numbers.T @ numbers / n_rows + np.diag(jitter**2 + 1e-3)
-    shares, likelihood = np.eye(count)[start], -np.inf
+    # In single precision, and with the rows along the last axis, a step is several times faster.
+    design = np.vstack([numbers.T, indicators.T, np.ones(n_rows)]).astype(np.float32, order="C")
+    shares = (np.arange(count)[:, None] == start).astype(np.float32)
+    likelihood = -np.inf
     for _ in range(steps):
-        sizes, levels = shares.sum(axis=0) + 1e-9, shares.T @ indicators + prior
-        means = shares.T @ numbers / sizes[:, None]
+        sums = (shares @ design.T).astype(float)
+        sizes = sums[:, -1] + 1e-9
+        levels = sums[:, n_numbers:-1] + prior
+        means = sums[:, :n_numbers] / sizes[:, None]
         covariance = (moments - means.T * sizes @ means / n_rows) * (1 if correlated else np.eye(n_numbers))
         precision = np.linalg.inv(covariance)
         offsets = np.log(sizes / n_rows) - np.sum(means @ precision * means, axis=1) / 2
         fit = LatentClasses(means @ precision, np.log(levels / (levels @ siblings)), offsets, 0.0)
-        scores = fit.scores(cells)
-        largest = scores.max(axis=1, keepdims=True)
-        shares = np.exp(np.maximum(scores - largest, -50))
-        sums = shares.sum(axis=1, keepdims=True)
-        shares /= sums
+        scores = np.column_stack(fit[:3]).astype(np.float32) @ design
+        largest = scores.max(axis=0)
+        shares = np.exp(np.maximum(scores - largest, -40))
+        densities = shares.sum(axis=0)
+        shares /= densities
         common = n_rows * (np.sum(precision * moments) + np.linalg.slogdet(covariance)[1]) / 2
-        previous, likelihood = likelihood, np.sum(np.log(sums) + largest) - common
+        previous, likelihood = likelihood, np.sum(np.log(densities) + largest, dtype=float) - common
         if likelihood - previous < 2e-4 * n_rows:
             break
     each = 1 + n_numbers + len(owners) - len(np.unique(owners))

@@ -14,44 +14,62 @@ from ..core.validation import FloatArray, IntArray
 
 # %% ../../nbs/stats/ward.ipynb #9cc15b49
 @simd_kernel
-def _chain(columns: FloatArray, sizes: FloatArray) -> tuple[IntArray, FloatArray]:
-    "The nearest-neighbour chain. A merged piece is kept in the place of its second part."
+def _chain(
+    columns: FloatArray,
+    sizes: FloatArray,
+    room: FloatArray,
+    chain: IntArray,
+    ends: IntArray,
+    costs: FloatArray,
+) -> None:
+    "Fill `ends` and `costs` by the nearest-neighbour chain. A merged piece is kept in the place of its second part."
+    apart, gone = room[0], room[1]
     count = len(sizes)
-    ends, costs = np.zeros((count - 1, 2), np.intp), np.zeros(count - 1)
-    chain, length, apart, gone = np.zeros(count + 1, np.intp), 0, np.empty(count), np.zeros(count)
-    for step in range(count - 1):
+    length = step = first = 0
+    while step < count - 1:
         if length == 0:
-            chain[0], length = gone.argmin(), 1
-        while True:
-            a = chain[length - 1]
-            apart.fill(0.0)
-            for axis in range(len(columns)):
-                along, own = columns[axis], columns[axis, a]
-                for other in range(count):
-                    apart[other] += (along[other] - own) ** 2
-            size = sizes[a]
+            while gone[first]:
+                first += 1
+            chain[0] = first
+            length = 1
+        a = chain[length - 1]
+        for other in range(count):
+            apart[other] = 0.0
+        for axis in range(len(columns)):
+            own = columns[axis, a]
             for other in range(count):
-                apart[other] = apart[other] * (size * sizes[other] / (size + sizes[other])) + gone[other]
-            apart[a] = np.inf
-            b, least = 0, np.inf
-            for other in range(count):  # faster than argmin, which looks for NaN
-                if apart[other] < least:
-                    b, least = other, apart[other]
-            if length > 1 and apart[chain[length - 2]] <= apart[b] * (1 + 1e-9):
-                break
-            chain[length], length = b, length + 1
-        b, length = chain[length - 2], length - 2
-        ends[step, 0], ends[step, 1], costs[step], gone[a] = a, b, apart[b], np.inf
-        for along in columns:
-            along[b] += (along[a] - along[b]) * sizes[a] / (sizes[a] + sizes[b])
-        sizes[b] += sizes[a]
-    return ends, costs
+                gap = columns[axis, other] - own
+                apart[other] += gap * gap
+        size = sizes[a]
+        for other in range(count):
+            apart[other] = apart[other] * (size * sizes[other] / (size + sizes[other])) + gone[other]
+        apart[a] = least = np.inf
+        for other in range(count):
+            if apart[other] < least:
+                chain[length] = other
+                least = apart[other]
+        if length == 1 or apart[chain[length - 2]] > least * (1 + 1e-9):
+            length += 1
+            continue
+        length -= 2
+        b = chain[length]
+        ends[0, step], ends[1, step] = a, b
+        costs[step] = apart[b]
+        gone[a] = np.inf
+        for axis in range(len(columns)):
+            columns[axis, b] += (columns[axis, a] - columns[axis, b]) * size / (size + sizes[b])
+        sizes[b] += size
+        step += 1
 
 # %% ../../nbs/stats/ward.ipynb #25fde30c
 def ward_merges(means: FloatArray, sizes: FloatArray | IntArray) -> Links:
     "The merges of the pieces, cheapest first. A strength is the cost, negated."
-    ends, costs = _chain(np.array(means.T, float, order="C"), sizes.astype(float))
-    return Links(ends[:, 0], ends[:, 1], -costs).select(np.argsort(costs, kind="stable"))
+    count = len(sizes)
+    ends = np.zeros((2, count - 1), np.intp)
+    costs = np.zeros(count - 1)
+    columns = np.array(means.T, float, order="C")
+    _chain(columns, sizes.astype(float), np.zeros((2, count)), np.zeros(count + 1, np.intp), ends, costs)
+    return Links(ends[0], ends[1], -costs).select(np.argsort(costs, kind="stable"))
 
 
 def piece_means(points: FloatArray, pieces: IntArray, weights: FloatArray | None = None) -> FloatArray:

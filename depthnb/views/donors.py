@@ -58,7 +58,10 @@ def _fill(values: FloatArray, distances: FloatArray, donors: FloatArray, starts:
             if np.isnan(values[row, first]):
                 chosen = _choose_donor(order, donors, first, last)
                 if chosen < 0:  # a column that few rows have
-                    chosen = int(np.where(np.isnan(donors[:, first]), np.inf, distances[row]).argmin())
+                    chosen, least = 0, np.inf
+                    for donor in range(len(donors)):
+                        if distances[row, donor] < least and not np.isnan(donors[donor, first]):
+                            chosen, least = donor, distances[row, donor]
                 for column in range(first, last):
                     value = donors[chosen, column]
                     values[row, column] = 0.0 if np.isnan(value) else value

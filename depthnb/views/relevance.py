@@ -11,7 +11,6 @@ from scipy.special import chdtrc, chdtri
 from scipy.stats import rankdata
 
 from ..columns.inference import FEW_LEVELS
-from ..core.compile import kernel
 from ..core.validation import BoolArray, FloatArray
 
 # %% ../../nbs/views/relevance.ipynb #3c4bab20
@@ -109,15 +108,13 @@ def repeats_earlier(values: FloatArray) -> BoolArray:
 _BINS = 96
 
 
-@kernel
 def _deepest_valley(cumulative: FloatArray) -> float:
     deepest = 0.0
     for width in (3, 6, 12, 24):
         roots = np.sqrt(2 * (cumulative[width:] - cumulative[:-width] + 3 / 8))  # Anscombe's transform
-        for place in range(len(roots)):
-            depth = min(roots[: place + 1].max(), roots[place:].max()) - roots[place]
-            deepest = max(deepest, depth - np.sqrt(2 * np.log(_BINS / width)))
-    return deepest
+        rims = np.minimum(np.maximum.accumulate(roots), np.maximum.accumulate(roots[::-1])[::-1])
+        deepest = max(deepest, (rims - roots).max() - np.sqrt(2 * np.log(_BINS / width)))
+    return float(deepest)
 
 # %% ../../nbs/views/relevance.ipynb #769e4315
 VALLEY_ERRORS = 1.6  # by simulation, a uniform column reaches it once or twice in a hundred

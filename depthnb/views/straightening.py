@@ -8,50 +8,50 @@ __all__ = ['LEAST_GAIN', 'choose_bend']
 # %% ../../nbs/views/straightening.ipynb #5f3a9a9a
 import numpy as np
 
-from ..core.compile import kernel, simd_kernel
 from ..core.validation import FloatArray
 
 # %% ../../nbs/views/straightening.ipynb #a7b53e78
-@simd_kernel
-def _mixture_fit(values: FloatArray) -> float:
-    "The mean log likelihood of sorted `values` under three Gaussians of one spread, after a dozen steps of EM."
-    n_rows, total = len(values), values.var()
-    means = (values[np.arange(1, 6, 2) * n_rows // 6] + np.linspace(values[2], values[-3], 5)[1:-1]) / 2
-    weights, variance, shares, likelihood = np.full(3, 1 / 3), total / 9 + 1e-12, np.empty(3), 0.0
+def _mixture_fits(values: FloatArray) -> FloatArray:
+    "The mean log likelihood of each sorted row under three Gaussians of one spread, after a dozen steps of EM."
+    count = values.shape[1]
+    totals = values.var(axis=1, keepdims=True)
+    sextiles = values[:, np.arange(1, 6, 2) * count // 6].T
+    means = (sextiles + np.linspace(values[:, 2], values[:, -3], 5)[1:-1])[:, :, None] / 2
+    sizes = np.full(means.shape, count / 3)
+    variances = totals / 9 + 1e-12
     for _ in range(12):
-        sizes, sums, squares, likelihood = np.full(3, 1e-9), np.zeros(3), 0.0, 0.0
-        for value in values:
-            for k in range(3):
-                shares[k] = weights[k] * np.exp(-((value - means[k]) ** 2) / (2 * variance))
-            density = shares[0] + shares[1] + shares[2] + 1e-300
-            likelihood += np.log(density)
-            for k in range(3):
-                share = shares[k] / density
-                sizes[k] += share
-                sums[k] += share * value
-                squares += share * (value - means[k]) ** 2
-        likelihood = likelihood / n_rows - np.log(variance) / 2
-        means, weights, variance = sums / sizes, sizes / n_rows, squares / n_rows + 1e-4 * total + 1e-12
-    return likelihood
+        squares = (values - means) ** 2
+        shares = sizes * np.exp(np.maximum(squares * (-0.5 / variances), -600))
+        densities = shares.sum(axis=0)
+        shares /= densities
+        used = variances
+        sizes = shares.sum(axis=2, keepdims=True) + 1e-9
+        means = np.vecdot(shares, values)[:, :, None] / sizes
+        variances = np.vecdot(shares, squares).sum(axis=0)[:, None] / count + 1e-4 * totals + 1e-12
+    return np.log(densities / count).mean(axis=1) - np.log(used[:, 0]) / 2
 
 # %% ../../nbs/views/straightening.ipynb #be6af382
-@kernel
+def _bends(quantiles: FloatArray, origin: float, may_magnify: bool) -> list[tuple[float, float]]:
+    apart = np.abs(quantiles[quantiles != origin] - origin)
+    n_widths = 5 if may_magnify and len(apart) >= 0.9 * len(quantiles) else 3
+    usual = float(np.median(apart))
+    return [(float(origin), usual * factor) for factor in (2, 1, 0.5, 0.25, 0.1)[:n_widths]]
+
+
 def _fit_arcsinh(quantiles: FloatArray, least_gain: float) -> tuple[float, float]:
     standard = (quantiles - quantiles.mean()) / quantiles.std()
-    skew, has_long_tails = (standard**3).mean(), (standard**4).mean() >= 5
+    skew = standard**2 @ standard / len(standard)
+    has_long_tails = standard**2 @ standard**2 >= 5 * len(standard)
     if abs(skew) < 0.5 and not has_long_tails:
         return 0.0, 0.0
-    best, chosen = _mixture_fit(quantiles) + least_gain, (0.0, 0.0)
-    for from_median in range(1 + has_long_tails):
-        origin = quantiles[len(quantiles) // 2] if from_median else quantiles[0 if skew > 0 else -1]
-        offsets = quantiles - origin
-        apart = np.abs(offsets[offsets != 0])
-        n_widths = 3 if from_median or len(apart) < 0.9 * len(offsets) else 5
-        for width in np.median(apart) * np.array([2, 1, 0.5, 0.25, 0.1])[:n_widths]:
-            fit = _mixture_fit(np.arcsinh(offsets / width)) - np.log(width**2 + offsets**2).mean() / 2
-            if fit > best:
-                best, chosen = fit, (origin, width)
-    return chosen
+    bends = _bends(quantiles, quantiles[0 if skew > 0 else -1], may_magnify=True)
+    if has_long_tails:
+        bends += _bends(quantiles, quantiles[len(quantiles) // 2], may_magnify=False)
+    origins, widths = np.array(bends).T[:, :, None]
+    offsets = quantiles - origins
+    straight, *bent = _mixture_fits(np.vstack([quantiles, np.arcsinh(offsets / widths)]))
+    fits = bent - np.log(widths**2 + offsets**2).mean(axis=1) / 2
+    return bends[fits.argmax()] if fits.max() > straight + least_gain else (0.0, 0.0)
 
 # %% ../../nbs/views/straightening.ipynb #6f1333f1
 _QUANTILES, _FEWEST_ROWS = 100, 30

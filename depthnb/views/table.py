@@ -18,7 +18,7 @@ from ..stats.axes import count_signal_axes, principal_axes
 from ..stats.kmeans import k_means_start
 from ..stats.latent_classes import Cells
 from ..stats.space import independent_columns
-from ..stats.student import fit_student
+from ..stats.student import fit_student, monomials_of
 from .coding import Coding, fit_coding
 from .donors import donor_weights, fill_from_donors
 from .numbers import Numbers, rounding_step, spread_ties
@@ -60,15 +60,6 @@ class TableView:
         step = max(1, _BLOCK_CELLS // max(len(self.kept), 1))
         blocks = [values[start : start + step] for start in range(0, max(len(values), 1), step)]
         return np.vstack([self.project(self.filled(self.coding.apply(block))) for block in blocks])
-
-    def unbent(self, values: FloatArray) -> FloatArray | None:
-        "The coordinates that encoded rows would have if no column were straightened; None if none is."
-        numbers = self.coding.numbers
-        is_bent = numbers.widths > 0
-        if not self.kept[: len(is_bent)][is_bent].any():
-            return None
-        plain = replace(numbers, widths=0 * numbers.widths, units=np.where(is_bent, 1.0, numbers.units))
-        return replace(self, coding=replace(self.coding, numbers=plain)).place(values)
 
     def cells(self, values: FloatArray) -> Cells | None:
         "The kept columns of encoded rows as a latent class model reads them, if that suits the table."
@@ -220,7 +211,8 @@ def _stretched(view: TableView, points: FloatArray) -> TableView:
         4 if count > 1 else 0
     ):  # k-means starts round, so each fit sees only part of the distortion
         stretched, jitter = points * stretch, view.jitter * np.outer(stretch, stretch)
-        fit = fit_student(stretched, jitter, k_means_start(stretched, count, 0), "free", 15)
+        start = k_means_start(stretched, count, 0)
+        fit = fit_student(monomials_of(stretched), jitter, start, "free", 15)
         stretch /= np.exp(
             np.average(np.log(np.einsum("kii->ki", fit.covariances)), axis=0, weights=fit.sizes) / 2
         )

@@ -17,17 +17,16 @@ _ROWS = 1_200
 
 
 @kernel
-def _pairs_together(labels: IntArray, orders: IntArray, width: int) -> FloatArray:
-    "For each two rows of `labels`, the share of pairs that are in one cluster of both. `orders` sort each."
-    count, n_rows = labels.shape
-    shares = np.zeros((count, count))
-    seen = np.zeros(width, np.intp)
-    seen_in = np.zeros(width, np.intp)
+def _count_pairs(
+    labels: IntArray, orders: IntArray, seen: IntArray, seen_in: IntArray, counts: IntArray
+) -> None:
+    "For each two rows of `labels`, count the pairs that are in one cluster of both. `orders` sort each."
     run = 0  # numbers each cluster of each pass, so that `seen` need not be cleared
-    for a in range(count):
+    for a in range(len(labels)):
         for b in range(a + 1):
             pairs, previous = 0, -1
-            for row in orders[a]:
+            for place in range(labels.shape[1]):
+                row = orders[a, place]
                 run += labels[a, row] != previous
                 previous = labels[a, row]
                 other = labels[b, row]
@@ -35,14 +34,17 @@ def _pairs_together(labels: IntArray, orders: IntArray, width: int) -> FloatArra
                 pairs += before
                 seen[other] = before + 1
                 seen_in[other] = run
-            shares[a, b] = shares[b, a] = 2 * pairs / (n_rows * (n_rows - 1))
-    return shares
+            counts[a, b] = counts[b, a] = pairs
 
 
 def compare_partitions(partitions: list[IntArray]) -> tuple[FloatArray, FloatArray]:
     "The adjusted Rand index of each two `partitions`, and the share of the first's pairs that the second keeps."
     labels = np.array([partition[:_ROWS] for partition in partitions], np.int16)
-    both = _pairs_together(labels, np.argsort(labels, axis=1, kind="stable"), int(labels.max()) + 1)
+    count, n_rows = labels.shape
+    seen, seen_in = np.zeros((2, int(labels.max()) + 1), np.intp)
+    pairs = np.empty((count, count), np.intp)
+    _count_pairs(labels, np.argsort(labels, axis=1, kind="stable"), seen, seen_in, pairs)
+    both = 2 * pairs / (n_rows * (n_rows - 1))
     own = np.diag(both)
     chance = np.outer(own, own)
     room = (own + own[:, None]) / 2 - chance

@@ -84,7 +84,7 @@ def _graph(
         return neighbour_graph(points, None, has_signal, size, depth)
     graph, rows = neighbour_graph(points, view.neighbour_jitter, has_signal, size, depth)
     cells = view.cells(sample.values[rows]) if view.coding.levels else None
-    return replace(graph, jitter=view.jitter, cells=cells, unbent=view.unbent(sample.values[rows])), rows
+    return replace(graph, jitter=view.jitter, cells=cells), rows
 
 
 @dataclass(frozen=True)

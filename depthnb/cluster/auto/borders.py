@@ -44,28 +44,42 @@ def surroundings_of(graph: NeighbourGraph, rescaled: NeighbourGraph | None) -> S
 
 # %% ../../../nbs/cluster/auto/borders.ipynb #d11f51c6
 @kernel
-def border_tables(
-    labels: IntArray, count: int, neighbours: IntArray, log_radii: FloatArray, depths: FloatArray
-) -> FloatArray:
-    "From each cluster to each: links to 5, 10 and all neighbours; then the sums of log radius and depth over the ten."
-    tables = np.zeros((5, count, count))
-    near = min(_NEAR, max(2, len(labels) // 5))
+def _add_links(
+    labels: IntArray,
+    neighbours: IntArray,
+    log_radii: FloatArray,
+    depths: FloatArray,
+    near: int,
+    tables: FloatArray,
+) -> None:
     for row in range(len(labels)):
         own = labels[row]
-        n_own = 0
+        depth = depths[row] if row < len(depths) else 0.0
+        n_own = n_near = n_short = 0
         for rank in range(1, neighbours.shape[1]):
             other = labels[neighbours[row, rank]]
+            if other == own:  # most links are, and counting them is faster than adding each to the tables
+                n_own += 1
+                n_near += rank <= near
+                n_short += 2 * rank <= near
+                continue
+            tables[2, own, other] += 1
             if rank <= near:
                 tables[0, own, other] += 2 * rank <= near
                 tables[1, own, other] += 1
                 tables[3, own, other] += log_radii[row]
-                if row < len(depths):
-                    tables[4, own, other] += depths[row]
-            if other == own:
-                n_own += 1
-            else:
-                tables[2, own, other] += 1
+                tables[4, own, other] += depth
+        tables[0, own, own] += n_short
+        tables[1, own, own] += n_near
         tables[2, own, own] += n_own
+
+
+def border_tables(
+    labels: IntArray, count: int, neighbours: IntArray, log_radii: FloatArray, depths: FloatArray
+) -> FloatArray:
+    "From each cluster to each: links to 5, 10 and all neighbours; and the sums of log radius and depth across borders."
+    tables = np.zeros((5, count, count))
+    _add_links(labels, neighbours, log_radii, depths, min(_NEAR, max(2, len(labels) // 5)), tables)
     return tables
 
 # %% ../../../nbs/cluster/auto/borders.ipynb #3f0dfab4

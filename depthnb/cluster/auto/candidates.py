@@ -8,7 +8,8 @@ __all__ = ['Candidate', 'spread_labels']
 # %% ../../../nbs/cluster/auto/candidates.ipynb #ae4620da
 from dataclasses import dataclass
 
-from ...core.compile import kernel
+import numpy as np
+
 from ...core.validation import IntArray
 
 # %% ../../../nbs/cluster/auto/candidates.ipynb #25c21486
@@ -22,25 +23,18 @@ class Candidate:
     n_neighbors: int = 0  # behind it, if any
 
 # %% ../../../nbs/cluster/auto/candidates.ipynb #ca202c94
-@kernel
 def spread_labels(labels: IntArray, neighbours: IntArray) -> IntArray:
     "`labels` with each -1 filled in. Rows out of all reach join cluster 0."
     labels = labels.copy()
-    found = labels.copy()
+    rows = np.flatnonzero(labels < 0)
     reach = 4
-    while True:
-        n_open, n_reached = 0, 0
-        for row in range(len(labels)):
-            if labels[row] < 0:
-                n_open += 1
-                for place in range(min(reach, neighbours.shape[1])):
-                    if labels[neighbours[row, place]] >= 0:
-                        found[row] = labels[neighbours[row, place]]
-                        n_reached += 1
-                        break
-        is_done = n_reached == n_open or (n_reached == 0 and reach >= neighbours.shape[1])
-        for row in range(len(labels)):
-            labels[row] = max(found[row], 0) if is_done else found[row]
-        if is_done:
-            return labels
+    while len(rows):
+        near = labels[neighbours[rows, :reach]]
+        found = near[np.arange(len(rows)), (near >= 0).argmax(axis=1)]
+        if found.max() < 0 and reach >= neighbours.shape[1]:
+            break
+        labels[rows] = found
+        rows = rows[found < 0]
         reach += 3
+    labels[rows] = 0
+    return labels

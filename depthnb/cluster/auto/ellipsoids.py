@@ -57,11 +57,15 @@ _BINS = 40  # between the two means; as many again lie on either side
 
 
 @kernel
-def _projected(
-    points: FloatArray, starts: IntArray, pairs: IntArray, lines: FloatArray, origins: FloatArray
-) -> FloatArray:
-    "For each of `pairs`, the histogram of its rows along its line. The rows are sorted by cluster."
-    counts = np.zeros((len(pairs), 3 * _BINS))
+def _count_along(
+    points: FloatArray,
+    starts: IntArray,
+    pairs: IntArray,
+    lines: FloatArray,
+    origins: FloatArray,
+    counts: FloatArray,
+) -> None:
+    "Fill `counts` with the histogram of each pair's rows along its line. The rows are sorted by cluster."
     for pair in range(len(pairs)):
         for side in range(2):
             for row in range(starts[pairs[pair, side]], starts[pairs[pair, side] + 1]):
@@ -70,7 +74,6 @@ def _projected(
                     along += points[row, axis] * lines[pair, axis]
                 if 0 <= along < 2.999:
                     counts[pair, int(along * _BINS)] += 1
-    return counts
 
 
 def _dips_and_sags(histograms: FloatArray, bandwidths: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -105,7 +108,8 @@ def _separation(
     lines /= (lines * steps).sum(axis=1, keepdims=True) + 1e-12
     variances = [((shapes[side] @ lines[:, :, None])[:, :, 0] * lines).sum(axis=1) + 1e-9 for side in pairs.T]
     bandwidths = np.sqrt(0.5 / (1 / variances[0] + 1 / variances[1]) + (lines @ jitter * lines).sum(axis=1))
-    histograms = _projected(points, starts, pairs, lines, (means[first] * lines).sum(axis=1))
+    histograms = np.zeros((len(pairs), 3 * _BINS))
+    _count_along(points, starts, pairs, lines, (means[first] * lines).sum(axis=1), histograms)
     dips, sags = (
         values.reshape(count, -1).min(axis=1)
         for values in _dips_and_sags(histograms, bandwidths.clip(0.02, 1))
@@ -119,28 +123,14 @@ def _separation(
     }
 
 # %% ../../../nbs/cluster/auto/ellipsoids.ipynb #6299d923
-@kernel
-def _own_and_next(
-    products: FloatArray, norms: FloatArray, mean_norms: FloatArray, labels: IntArray
-) -> FloatArray:
-    "Each row's squared distances to its own mean and to the nearest other, from its `products` with the means."
-    found = np.empty((2, len(labels)))
-    for row in range(len(labels)):
-        least = np.inf
-        for cluster in range(len(mean_norms)):
-            squared = max(norms[row] + mean_norms[cluster] - 2 * products[row, cluster], 1e-12)
-            if cluster == labels[row]:
-                found[0, row] = squared
-            else:
-                least = min(least, squared)
-        found[1, row] = least
-    return found
-
-
 def _distances_to_means(points: FloatArray, means: FloatArray, labels: IntArray) -> FloatArray:
-    return _own_and_next(
-        points @ means.T, np.einsum("ij,ij->i", points, points), (means**2).sum(axis=1), labels
-    )
+    "Each row's squared distances to its own mean and to the nearest other."
+    squared = (-2 * means) @ points.T
+    squared += np.vecdot(means, means)[:, None]
+    places = labels * len(labels) + np.arange(len(labels))
+    own = squared.take(places)
+    squared.put(places, np.inf)
+    return np.maximum([own, squared.min(axis=0)] + np.einsum("ij,ij->i", points, points), 1e-12)
 
 
 def _breadth(explained: FloatArray) -> float:

@@ -37,7 +37,6 @@ class NeighbourGraph:
     basins: IntArray
     has_signal: bool = True
     cells: Cells | None = None  # the same rows before the view, if the table has categories
-    unbent: FloatArray | None = None  # the same rows with no column straightened, if any is
 
     def __len__(self) -> int:
         return len(self.points)

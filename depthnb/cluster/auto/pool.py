@@ -26,7 +26,7 @@ from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
 # %% ../../../nbs/cluster/auto/pool.ipynb #300f36f8
-SOURCES = ("basins", "chains", "communities", "mixtures", "classes", "compact", "rescaled", "unbent")
+SOURCES = ("basins", "chains", "communities", "mixtures", "classes", "compact", "rescaled")
 _IN_OWN_VIEW = (
     mixture_candidates,
     class_candidates,
@@ -50,15 +50,6 @@ def _rescaled_offers(graph: NeighbourGraph, rescaled: NeighbourGraph, count: int
     ]
 
 
-def _unbent_offers(graph: NeighbourGraph, count: int | None) -> list[Candidate]:
-    if graph.unbent is None:
-        return []
-    return [
-        Candidate(offer.labels, "unbent", f"{offer.description}, with no column straightened")
-        for offer in compact_candidates(replace(graph, points=graph.unbent), count)
-    ]
-
-
 def offers(
     graph: NeighbourGraph, rescaled: NeighbourGraph | None, count: int | None = None
 ) -> list[Candidate]:
@@ -66,7 +57,6 @@ def offers(
     tasks = [partial(source, graph, count) for source in _IN_OWN_VIEW]
     if rescaled is not None:
         tasks.append(partial(_rescaled_offers, graph, rescaled, count))
-    tasks.append(partial(_unbent_offers, graph, count))
     return [candidate for found in map_tasks(operator.call, tasks) for candidate in found]
 
 # %% ../../../nbs/cluster/auto/pool.ipynb #562d97ea

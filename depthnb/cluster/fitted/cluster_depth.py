@@ -29,7 +29,9 @@ class ClusterDepths(NamedTuple):
         "The depth of each point in the cluster of its label; 0 for the label -1."
         points, labels = np.ascontiguousarray(points), labels.astype(np.intp)
         squared = _squared_distances(self.starts, self.centres, self.whitenings, points, labels)
-        return _shares_beyond(self.quantiles, squared, labels)
+        depths = np.zeros(len(points))
+        _fill_shares_beyond(self.quantiles, squared, labels, depths)
+        return depths
 
     def select(self, clusters: IntArray) -> "ClusterDepths":
         "The depths of `clusters`, numbered in that order."
@@ -39,33 +41,49 @@ class ClusterDepths(NamedTuple):
 
 # %% ../../../nbs/cluster/fitted/cluster_depth.ipynb #a60d79f4
 @kernel
-def _squared_distances(
-    starts: IntArray, centres: FloatArray, whitenings: FloatArray, points: FloatArray, labels: IntArray
-) -> FloatArray:
-    width, out, white = points.shape[1], np.zeros(len(points)), np.empty(points.shape[1])
+def _add_squares(
+    starts: IntArray,
+    centres: FloatArray,
+    whitenings: FloatArray,
+    points: FloatArray,
+    labels: IntArray,
+    white: FloatArray,
+    out: FloatArray,
+) -> None:
+    width = points.shape[1]
     for row in range(len(points)):
-        cluster = max(labels[row], 0)
+        cluster = labels[row]
         piece, least = starts[cluster], np.inf
         if starts[cluster + 1] - piece > 1:
             for other in range(starts[cluster], starts[cluster + 1]):
                 apart = 0.0
                 for axis in range(width):
-                    apart += (points[row, axis] - centres[other, axis]) ** 2
+                    gap = points[row, axis] - centres[other, axis]
+                    apart += gap * gap
                 if apart < least:
                     piece, least = other, apart
-        white[:] = 0.0
         for axis in range(width):
             offset = points[row, axis] - centres[piece, axis]
             for other in range(width):
                 white[other] += offset * whitenings[piece, axis, other]
         for axis in range(width):
-            out[row] += white[axis] ** 2
+            out[row] += white[axis] * white[axis]
+            white[axis] = 0.0
+
+
+def _squared_distances(
+    starts: IntArray, centres: FloatArray, whitenings: FloatArray, points: FloatArray, labels: IntArray
+) -> FloatArray:
+    out = np.zeros(len(points))
+    _add_squares(starts, centres, whitenings, points, np.maximum(labels, 0), np.zeros(points.shape[1]), out)
     return out
 
 # %% ../../../nbs/cluster/fitted/cluster_depth.ipynb #679acea8
 @kernel
-def _shares_beyond(quantiles: FloatArray, squared: FloatArray, labels: IntArray) -> FloatArray:
-    out, steps = np.zeros(len(squared)), quantiles.shape[1] - 1
+def _fill_shares_beyond(
+    quantiles: FloatArray, squared: FloatArray, labels: IntArray, out: FloatArray
+) -> None:
+    steps = quantiles.shape[1] - 1
     for row in range(len(squared)):
         cluster, step = labels[row], 0
         if cluster >= 0 and squared[row] < quantiles[cluster, steps]:
@@ -73,7 +91,6 @@ def _shares_beyond(quantiles: FloatArray, squared: FloatArray, labels: IntArray)
                 step += quantiles[cluster, knot] <= squared[row]
             low, high = quantiles[cluster, step], quantiles[cluster, step + 1]
             out[row] = 1 - (step + (squared[row] - low) / (high - low)) / steps
-    return out
 
 # %% ../../../nbs/cluster/fitted/cluster_depth.ipynb #e60e3834
 _FEWEST_ROWS, _MOST_HALVINGS, _PROBES = 30, 5, 16

@@ -6,7 +6,7 @@
 __all__ = ['FITTED_ROWS', 'Outlyingness', 'fit_outlyingness']
 
 # %% ../../../nbs/cluster/fitted/outlyingness.ipynb #6b9f1c95
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,17 +39,15 @@ _OFFSET = 1.0  # without it, one column would make an outlier of a row two devia
 
 
 @kernel
-def _measures(model: Outlyingness, rows: FloatArray) -> FloatArray:
+def _measure_rows(model: Outlyingness, rows: FloatArray, room: tuple[Any, ...], out: FloatArray) -> None:
     witnesses, variances, precisions, centre, whitening, _ = model
+    squared, scaled, bits, white = room
     width, count = rows.shape[1], len(precisions)
-    squared, scaled = np.empty(count, np.float32), np.empty(count, np.float32)
-    out, white, bits = np.empty((3, len(rows))), np.empty(width), scaled.view(np.int32)
     for row in range(len(rows)):
-        scan(witnesses, 0, count, rows, row, squared)
+        scan(witnesses, np.intp(0), count, rows, row, squared)
         for slot in range(count):
             scaled[slot] = (squared[slot] + variances[0, slot]) * precisions[slot]
         best = least_of(bits, count)
-        white[:] = 0.0
         for axis in range(width):
             value = rows[row, axis]
             offset = (value if value == value else witnesses[axis * count + best]) - centre[axis]
@@ -57,23 +55,28 @@ def _measures(model: Outlyingness, rows: FloatArray) -> FloatArray:
                 white[other] += offset * whitening[axis, other]
         remoteness = _OFFSET
         for axis in range(width):
-            remoteness += white[axis] ** 2
+            remoteness += white[axis] * white[axis]
+            white[axis] = 0.0
         out[0, row], out[2, row] = scaled[best], remoteness
         out[1, row] = (squared[best] + variances[1, best]) * precisions[best]
+
+
+def _measures(model: Outlyingness, rows: FloatArray) -> FloatArray:
+    squared, scaled = np.empty((2, len(model.precisions)), np.float32)
+    out = np.empty((3, len(rows)))
+    _measure_rows(model, rows, (squared, scaled, scaled.view(np.int32), np.zeros(rows.shape[1])), out)
     return out
 
 # %% ../../../nbs/cluster/fitted/outlyingness.ipynb #508973ba
-@kernel
 def _seeded_distances(columns: Floats, rows: FloatArray, draws: FloatArray) -> Floats:
     "The squared distances from each seed to every row."
     out = np.empty((len(draws), len(columns) // rows.shape[1]), np.float32)
     apart = np.full(len(rows), 4.0 * rows.shape[1])  # the limit keeps gross outliers from taking every seed
-    for seed in range(len(draws)):
+    for draw, squared in zip(draws, out, strict=True):
         running = apart.cumsum()
-        row = min(np.searchsorted(running, draws[seed] * running[-1]), len(rows) - 1)
-        scan(columns, 0, out.shape[1], rows, row, out[seed])
-        for other in range(len(rows)):
-            apart[other] = min(apart[other], out[seed, other])
+        row = min(int(running.searchsorted(draw * running[-1])), len(rows) - 1)
+        scan(columns, 0, len(squared), rows, row, squared)
+        np.minimum(apart, squared[: len(rows)], out=apart)
     return out[:, : len(rows)]
 
 # %% ../../../nbs/cluster/fitted/outlyingness.ipynb #6d91e827

@@ -7,6 +7,7 @@ __all__ = ['default_local_depth', 'affordable_starts', 'local_outlyingness', 'Lo
 
 # %% ../../../nbs/cluster/local_centres/centres.ipynb #a24bccbe
 from dataclasses import dataclass
+from math import sqrt
 
 import numpy as np
 
@@ -33,27 +34,36 @@ def affordable_starts(n_rows: int, n_columns: int, size: int) -> int:
 
 
 @simd_kernel
-def _spatial_outlyingness(points: FloatArray, neighbourhoods: IntArray) -> FloatArray:
-    size, n_columns = neighbourhoods.shape[1], points.shape[1]
-    result, pulls = np.empty(neighbourhoods.shape), np.empty((size, n_columns))
-    for index, rows in enumerate(neighbourhoods):
-        pulls.fill(0.0)
+def _pull_lengths(
+    points: FloatArray, neighbourhoods: IntArray, pulls: FloatArray, lengths: FloatArray
+) -> None:
+    size, n_columns = pulls.shape
+    for index in range(len(neighbourhoods)):
         for a in range(size):
             for b in range(a):
+                first, second = neighbourhoods[index, a], neighbourhoods[index, b]
                 squared = 0.0
                 for column in range(n_columns):
-                    squared += (points[rows[a], column] - points[rows[b], column]) ** 2
-                inverse = 1 / np.sqrt(squared) if squared > 0 else 0.0
+                    gap = points[first, column] - points[second, column]
+                    squared += gap * gap
+                inverse = 1 / sqrt(squared) if squared > 0 else 0.0
                 for column in range(n_columns):
-                    pull = (points[rows[a], column] - points[rows[b], column]) * inverse
+                    pull = (points[first, column] - points[second, column]) * inverse
                     pulls[a, column] += pull
                     pulls[b, column] -= pull
         for a in range(size):
             squared = 0.0
             for column in range(n_columns):
-                squared += pulls[a, column] ** 2
-            result[index, a] = np.sqrt(squared) / size
-    return result
+                squared += pulls[a, column] * pulls[a, column]
+                pulls[a, column] = 0.0
+            lengths[index, a] = sqrt(squared)
+
+
+def _spatial_outlyingness(points: FloatArray, neighbourhoods: IntArray) -> FloatArray:
+    size = neighbourhoods.shape[1]
+    lengths = np.empty(neighbourhoods.shape)
+    _pull_lengths(np.ascontiguousarray(points), neighbourhoods, np.zeros((size, points.shape[1])), lengths)
+    return lengths / size
 
 # %% ../../../nbs/cluster/local_centres/centres.ipynb #bcfd1fce
 def local_outlyingness(

@@ -6,8 +6,6 @@
 __all__ = ['LEVELS', 'basin_tree', 'large_pieces', 'cut_into', 'basin_candidates']
 
 # %% ../../../../nbs/cluster/auto/sources/basins.ipynb #c3e743a1
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
@@ -15,107 +13,120 @@ from ..candidates import Candidate
 from ..graph import NeighbourGraph, smallest_cluster
 from ....core.blocks import map_tasks
 from ....core.compile import kernel
-from ....core.graph import Links, components, merges_of
+from ....core.graph import Adjacency, Links, components, folded, merges_of
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
 
 # %% ../../../../nbs/cluster/auto/sources/basins.ipynb #9af6262a
-@kernel
-def _basin_links(
-    neighbours: IntArray, weights: FloatArray, basins: IntArray, order: IntArray, k: int
-) -> tuple[FloatArray, IntArray, IntArray]:
-    "The weight that each basin's rows send to each basin, in compressed rows. `order` sorts the rows by basin."
-    count, size = basins[order[-1]] + 1, 0
-    starts, places = np.zeros(count + 1, np.intp), np.full(count, -1)
-    others, totals = np.empty(len(order) * k, np.intp), np.empty(len(order) * k)
-    for row in order:
-        for rank in range(1, k + 1):
-            other = basins[neighbours[row, rank]]
-            if places[other] < starts[basins[row]]:
-                places[other], others[size], totals[size] = size, other, 0.0
-                size += 1
-            totals[places[other]] += min(weights[row], weights[neighbours[row, rank]])
-        starts[basins[row] + 1] = size
-    return totals[:size], others[:size], starts
+def _basin_links(graph: NeighbourGraph, k: int) -> sparse.csr_array:
+    "The weight of the links to `k` neighbours between each two basins, and within each."
+    weights = (
+        np.ones(len(graph)) if graph.distances is None else np.maximum(graph.distances[:, k], 1e-9) ** -2
+    )
+    ends = graph.neighbours[:, 1 : k + 1].astype(np.intp)
+    starts = np.arange(len(graph) + 1) * k
+    links = Adjacency(starts, ends.ravel(), np.minimum(weights[:, None], weights[ends]).ravel())
+    between = folded(links, graph.basins, keeps_inner=True).as_matrix()
+    return between + between.T
 
 # %% ../../../../nbs/cluster/auto/sources/basins.ipynb #57742290
+# The rows of the two tables that describe each piece. Its tie is the weight to its target.
+_FIRST, _LAST, _PARENT, _PLACE, _TARGET = range(5)
+_VOLUME, _SIZE, _TIE, _CONDUCTANCE = range(4)
+
+
 @kernel
-def _tidy(piece: int, chains: tuple[Any, ...], parents: IntArray, places: IntArray) -> int:
+def _tidy(piece: int, pieces: IntArray, following: IntArray, others: IntArray, weights: FloatArray) -> int:
     "Drop the inner and repeated links of `piece`, and return its heaviest, or -1."
-    firsts, lasts, following, others, weights = chains
-    link, previous, heaviest = firsts[piece], -1, -1
-    firsts[piece] = -1
+    link = pieces[_FIRST, piece]
+    previous = heaviest = pieces[_FIRST, piece] = -1
     while link >= 0:
         other = others[link]
-        while parents[other] != other:
-            parents[other] = parents[parents[other]]
-            other = parents[other]
-        if other != piece and places[other] >= 0:
-            weights[places[other]] += weights[link]
+        while pieces[_PARENT, other] != other:
+            pieces[_PARENT, other] = pieces[_PARENT, pieces[_PARENT, other]]
+            other = pieces[_PARENT, other]
+        if other != piece and pieces[_PLACE, other] >= 0:
+            weights[pieces[_PLACE, other]] += weights[link]
         elif other != piece:
-            others[link], places[other] = other, link
+            others[link] = other
+            pieces[_PLACE, other] = link
             if previous < 0:
-                firsts[piece] = link
+                pieces[_FIRST, piece] = link
             else:
                 following[previous] = link
             previous = link
         link = following[link]
-    lasts[piece] = previous
+    pieces[_LAST, piece] = previous
     if previous >= 0:
         following[previous] = -1
-    link = firsts[piece]
+    link = pieces[_FIRST, piece]
     while link >= 0:
-        places[others[link]] = -1
-        heaviest = link if heaviest < 0 or weights[link] > weights[heaviest] else heaviest
+        pieces[_PLACE, others[link]] = -1
+        if heaviest < 0 or weights[link] > weights[heaviest]:
+            heaviest = link
         link = following[link]
     return heaviest
 
 # %% ../../../../nbs/cluster/auto/sources/basins.ipynb #c9766c2a
 @kernel
-def _merge(chains: tuple[Any, ...], volumes: FloatArray, sizes: FloatArray) -> tuple[IntArray, FloatArray]:
-    firsts, lasts, following, others, weights = chains
-    count = len(sizes)
-    parents, places, targets = np.arange(count), np.full(count, -1), np.zeros(count, np.intp)
-    ties, best = np.zeros(count), np.zeros(count)  # to each piece's target: the weight, and the conductance
-    ends, conductances = np.zeros((count, 2), np.intp), np.zeros(count)
+def _merge(
+    pieces: IntArray,
+    measures: FloatArray,
+    following: IntArray,
+    others: IntArray,
+    weights: FloatArray,
+    merges: Links,
+) -> int:
+    "Fill `merges`, and return their number."
+    count = pieces.shape[1]
     for step in range(-count, count):  # the negative steps only look at each basin
         kept = step + count
         if step >= 0:
-            piece = int(best.argmax())
-            if best[piece] <= 0:
-                return ends[:step], conductances[:step]
-            kept = targets[piece]
-            while parents[kept] != kept:
-                kept = parents[kept]
-            ends[step, 0], ends[step, 1], conductances[step] = piece, kept, best[piece]
-            parents[piece], best[piece], following[lasts[kept]] = kept, 0.0, firsts[piece]
-            volumes[kept] += volumes[piece]
-            sizes[kept] += sizes[piece]
-        heaviest = _tidy(kept, chains, parents, places)
-        targets[kept], ties[kept] = (others[heaviest], weights[heaviest]) if heaviest >= 0 else (kept, 0.0)
-        best[kept], link = ties[kept] * sizes[kept] ** 0.25 / volumes[kept], firsts[kept]
+            piece = 0
+            best = 0.0
+            for other in range(count):
+                if measures[_CONDUCTANCE, other] > best:
+                    piece = other
+                    best = measures[_CONDUCTANCE, other]
+            if best == 0:
+                return step
+            kept = pieces[_TARGET, piece]
+            while pieces[_PARENT, kept] != kept:
+                kept = pieces[_PARENT, kept]
+            merges.heads[step] = piece
+            merges.tails[step] = pieces[_PARENT, piece] = kept
+            merges.strengths[step] = best
+            following[pieces[_LAST, kept]] = pieces[_FIRST, piece]
+            measures[_CONDUCTANCE, piece] = 0.0
+            measures[_VOLUME, kept] += measures[_VOLUME, piece]
+            measures[_SIZE, kept] += measures[_SIZE, piece]
+        heaviest = _tidy(kept, pieces, following, others, weights)
+        pieces[_TARGET, kept] = others[heaviest] if heaviest >= 0 else kept
+        measures[_TIE, kept] = tie = weights[heaviest] if heaviest >= 0 else 0.0
+        measures[_CONDUCTANCE, kept] = tie * measures[_SIZE, kept] ** 0.25 / measures[_VOLUME, kept]
+        link = pieces[_FIRST, kept]
         while link >= 0 and step >= 0:  # a third piece's tie can only grow, so it needs no new search
             other = others[link]
-            if weights[link] > ties[other]:
-                best[other] *= weights[link] / ties[other]
-                targets[other], ties[other] = kept, weights[link]
+            if weights[link] > measures[_TIE, other]:
+                measures[_CONDUCTANCE, other] *= weights[link] / measures[_TIE, other]
+                measures[_TIE, other] = weights[link]
+                pieces[_TARGET, other] = kept
             link = following[link]
-    return ends, conductances
+    return count
 
 # %% ../../../../nbs/cluster/auto/sources/basins.ipynb #e6a72069
 def basin_tree(k: int, graph: NeighbourGraph) -> Links:
     "The merges of the basins at the scale of `k` neighbours, each with the least conductance so far."
-    radii = np.ones(len(graph)) if graph.distances is None else np.maximum(graph.distances[:, k], 1e-9)
-    sizes, order = np.bincount(graph.basins), np.argsort(graph.basins.astype(np.int16), kind="stable")
-    links = sparse.csr_array(
-        _basin_links(graph.neighbours, radii**-2, graph.basins, order, k), (len(sizes),) * 2
-    )
-    links = links + links.T
-    starts, following = links.indptr.astype(np.intp), np.arange(1, links.nnz + 1)
+    links = _basin_links(graph, k)
+    count = links.shape[0]
+    starts = links.indptr.astype(np.intp)
+    following = np.arange(1, links.nnz + 1)
     following[starts[1:] - 1] = -1
-    chains = starts[:-1].copy(), starts[1:] - 1, following, links.indices.astype(np.intp), links.data
-    ends, conductances = _merge(chains, links.sum(axis=1), sizes / k)
-    return Links(ends[:, 0], ends[:, 1], np.minimum.accumulate(conductances))
+    pieces = np.array([starts[:-1], starts[1:] - 1, np.arange(count), np.full(count, -1), np.arange(count)])
+    measures = np.array([links.sum(axis=1), np.bincount(graph.basins) / k, np.zeros(count), np.zeros(count)])
+    merges = Links(np.zeros(count, np.intp), np.zeros(count, np.intp), np.zeros(count))
+    n_merges = _merge(pieces, measures, following, links.indices.astype(np.intp), links.data, merges)
+    return merges._replace(strengths=np.minimum.accumulate(merges.strengths)).select(slice(n_merges))
 
 # %% ../../../../nbs/cluster/auto/sources/basins.ipynb #0306c505
 def large_pieces(merges: Links, sizes: IntArray, least: float) -> IntArray:

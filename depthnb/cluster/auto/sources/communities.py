@@ -9,101 +9,98 @@ __all__ = ['RESOLUTIONS', 'communities_at', 'community_candidates']
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ..candidates import Candidate
 from ..graph import NeighbourGraph
 from ....core.blocks import map_tasks
 from ....core.compile import kernel
+from ....core.graph import Adjacency, folded
 from ....core.validation import FloatArray, IntArray
 
 # %% ../../../../nbs/cluster/auto/sources/communities.ipynb #a769bacb
 @kernel
-def _overlaps(neighbours: IntArray, k: int) -> FloatArray:
-    shares, seen_by = np.zeros((len(neighbours), k)), np.full(len(neighbours), -1)
-    for row in range(len(neighbours)):
-        for other in neighbours[row, : k + 1]:
-            seen_by[other] = row
+def _count_shared(neighbours: IntArray, seen_by: IntArray, shared: IntArray) -> None:
+    "How many rows each row's neighbourhood shares with that of each of its neighbours."
+    n_rows, k = shared.shape
+    for row in range(n_rows):
+        for rank in range(k + 1):
+            seen_by[neighbours[row, rank]] = row
         for place in range(k):
-            for other in neighbours[neighbours[row, place + 1], : k + 1]:
-                shares[row, place] += seen_by[other] == row
-    return shares / (k + 1)
+            other = neighbours[row, place + 1]
+            count = 0
+            for rank in range(k + 1):
+                count += seen_by[neighbours[other, rank]] == row
+            shared[row, place] = count
 
 
 class _Graph(NamedTuple):
-    "Weighted links in compressed rows."
-
-    starts: IntArray
-    others: IntArray
-    weights: FloatArray
+    links: Adjacency
     degrees: FloatArray
 
 
 def _overlap_graph(neighbours: IntArray, k: int) -> _Graph:
-    weights, ends = _overlaps(neighbours, k).ravel() ** 2 + 1e-6, np.arange(len(neighbours) + 1) * k
-    links = sparse.csr_array((weights, neighbours[:, 1 : k + 1].ravel(), ends), shape=(len(neighbours),) * 2)
-    links = links + links.T
-    return _Graph(links.indptr.astype(np.intp), links.indices.astype(np.intp), links.data, links.sum(axis=1))
+    shared = np.empty((len(neighbours), k), np.intp)
+    _count_shared(neighbours, np.full(len(neighbours), -1), shared)
+    weights = (shared.ravel() / (k + 1)) ** 2 + 1e-6
+    starts = np.arange(len(neighbours) + 1) * k
+    outgoing = Adjacency(starts, neighbours[:, 1 : k + 1].ravel(), weights).as_matrix()
+    both = outgoing + outgoing.T
+    return _Graph(
+        Adjacency(both.indptr.astype(np.intp), both.indices.astype(np.intp), both.data), both.sum(axis=1)
+    )
 
 # %% ../../../../nbs/cluster/auto/sources/communities.ipynb #035707cf
 @kernel
-def _improved(graph: _Graph, labels: IntArray, rate: float) -> IntArray:
-    "Move each node to the community that gains most, until few move. The result is numbered without gaps."
-    (starts, others, weights, degrees), labels = graph, labels.copy()
-    volumes, ties, touched = np.zeros(len(labels)), np.zeros(len(labels)), np.zeros(len(labels) + 1, np.intp)
+def _move_nodes(
+    links: Adjacency,
+    chances: FloatArray,
+    degrees: FloatArray,
+    labels: IntArray,
+    volumes: FloatArray,
+    ties: FloatArray,
+    touched: IntArray,
+) -> int:
+    "Move each node in turn to the community that gains most, and return how many moved."
+    n_moved = 0
     for node in range(len(labels)):
-        volumes[labels[node]] += degrees[node]
+        count = 0
+        for link in range(links.starts[node], links.starts[node + 1]):
+            touched[count] = label = labels[links.others[link]]
+            count += ties[label] == 0
+            ties[label] += links.weights[link]
+        best = labels[node]
+        volumes[best] -= degrees[node]
+        most = ties[best] - chances[node] * volumes[best]
+        for place in range(count):
+            label = touched[place]
+            gain = ties[label] - chances[node] * volumes[label]
+            if gain > most + 1e-9:
+                best = label
+                most = gain
+            ties[label] = 0
+        n_moved += best != labels[node]
+        labels[node] = best
+        volumes[best] += degrees[node]
+    return n_moved
+
+
+def _improved(graph: _Graph, labels: IntArray, rate: float) -> IntArray:
+    "`labels` after moving nodes until few move, numbered without gaps."
+    labels = labels.copy()
+    volumes = np.bincount(labels, graph.degrees)
+    ties = np.zeros(len(volumes))
+    touched = np.zeros(len(volumes) + 1, np.intp)
     for _ in range(10):
-        n_moved = 0
-        for node in range(len(labels)):
-            count, own, chance = 0, labels[node], rate * degrees[node]
-            for link in range(starts[node], starts[node + 1]):
-                touched[count] = label = labels[others[link]]
-                count += ties[label] == 0
-                ties[label] += weights[link]
-            volumes[own] -= degrees[node]
-            best, gain = own, ties[own] - chance * volumes[own]
-            for place in range(count):
-                label = touched[place]
-                if ties[label] - chance * volumes[label] > gain + 1e-9:
-                    best, gain = label, ties[label] - chance * volumes[label]
-                ties[label] = 0
-            labels[node], n_moved = best, n_moved + (best != own)
-            volumes[best] += degrees[node]
+        n_moved = _move_nodes(
+            graph.links, rate * graph.degrees, graph.degrees, labels, volumes, ties, touched
+        )
         if n_moved <= len(labels) // 500:
             break
-    numbers, count = np.full(len(labels), -1), 0
-    for node in range(len(labels)):
-        if numbers[labels[node]] < 0:
-            numbers[labels[node]], count = count, count + 1
-        labels[node] = numbers[labels[node]]
-    return labels
+    return ((np.bincount(labels) > 0).cumsum() - 1)[labels]
 
 # %% ../../../../nbs/cluster/auto/sources/communities.ipynb #37df5675
-@kernel
-def _folded(graph: _Graph, labels: IntArray, order: IntArray) -> _Graph:
-    "The graph of the communities, without the links inside them. `order` sorts the nodes by label."
-    count, size = labels[order[-1]] + 1, 0
-    starts, degrees, places = np.zeros(count + 1, np.intp), np.zeros(count), np.full(count, -1)
-    others, weights = np.zeros(len(graph.others), np.intp), np.zeros(len(graph.others))
-    for node in order:
-        own = labels[node]
-        degrees[own] += graph.degrees[node]
-        for link in range(graph.starts[node], graph.starts[node + 1]):
-            other = labels[graph.others[link]]
-            if other != own:
-                if places[other] < starts[own]:
-                    places[other], others[size] = size, other
-                    size += 1
-                weights[places[other]] += graph.weights[link]
-        starts[own + 1] = size
-    return _Graph(starts, others[:size], weights[:size], degrees)
-
-
 def _fold(graph: _Graph, labels: IntArray) -> _Graph:
-    return _folded(
-        graph, labels, np.argsort(labels.astype(np.uint16) if labels.max() < 2**16 else labels, kind="stable")
-    )
+    return _Graph(folded(graph.links, labels, keeps_inner=False), np.bincount(labels, graph.degrees))
 
 
 def _louvain(graph: _Graph, labels: IntArray, resolution: float) -> IntArray:
@@ -116,8 +113,8 @@ def _louvain(graph: _Graph, labels: IntArray, resolution: float) -> IntArray:
 
 # %% ../../../../nbs/cluster/auto/sources/communities.ipynb #59d37328
 def _merged_to(graph: _Graph, labels: IntArray, count: int) -> IntArray:
-    starts, others, weights, volumes = _fold(graph, labels)
-    table = sparse.csr_array((weights, others, starts), shape=(len(volumes),) * 2).toarray() + 1e-6
+    links, volumes = _fold(graph, labels)
+    table = links.as_matrix().toarray() + 1e-6
     merged = np.arange(len(table))
     np.fill_diagonal(table, -np.inf)
     for _ in range(len(table) - count):

@@ -17,7 +17,7 @@ from ....core.blocks import map_tasks
 from ....core.graph import Links, components
 from ....core.validation import FloatArray, IntArray
 from ....stats.kmeans import k_means_from, k_means_start
-from ....stats.student import FAMILIES, StudentMixture, bic, fit_student, most_probable
+from ....stats.student import StudentMixture, bic, fit_student, monomials_of, most_probable
 from ....stats.ward import piece_means, ward_merges
 
 # %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #b1da78eb
@@ -31,6 +31,7 @@ class _Starts:
     ward: Links  # of the pieces
     tree: Links  # of the basins
     points: FloatArray  # on the axes that the mixtures use
+    monomials: FloatArray
     jitter: FloatArray
 
     def compact(self, k: int, n_rows: int) -> IntArray:
@@ -54,7 +55,7 @@ def _starts(graph: NeighbourGraph) -> _Starts:
     ward = ward_merges(piece_means(graph.points, pieces), np.bincount(pieces))
     n_axes, scale = min(_AXES, max(2, len(graph) // 5)), min(10, graph.neighbours.shape[1] - 1)
     points, jitter = graph.points[:, :n_axes], graph.jitter[:n_axes, :n_axes]
-    return _Starts(graph, pieces, ward, basin_tree(scale, graph), points, jitter)
+    return _Starts(graph, pieces, ward, basin_tree(scale, graph), points, monomials_of(points), jitter)
 
 # %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #25c32cc2
 _TRIAL_ROWS, _TRIAL_STEPS, _STEPS = 800, 5, 30
@@ -62,25 +63,27 @@ _MOST_SEARCHED = 12  # above this order, Ward's start is seldom bettered
 
 
 def _fit_order(k: int, starts: _Starts, n_rows: int) -> list[StudentMixture]:
-    points, jitter, few = starts.points[:n_rows], starts.jitter, min(n_rows, _TRIAL_ROWS)
+    monomials = starts.monomials[:, :n_rows]
+    jitter = starts.jitter
+    few = min(n_rows, _TRIAL_ROWS)
 
     def labels_of(mixture: StudentMixture) -> IntArray:
-        return most_probable(mixture, points, jitter)
+        return most_probable(mixture, monomials, jitter)
 
     def best(own: IntArray, family: str) -> StudentMixture:
         if others:
             trials = [
-                fit_student(points[:few], jitter, start[:few], family, _TRIAL_STEPS)
+                fit_student(monomials[:, :few], jitter, start[:few], family, _TRIAL_STEPS)
                 for start in (own, *others)
             ]
             winner = max(trials, key=lambda trial: (len(trial.sizes), bic(trial)))
             own = own if winner is trials[0] else labels_of(winner)
-        return fit_student(points, jitter, own, family, _STEPS)
+        return fit_student(monomials, jitter, own, family, _STEPS)
 
     others = starts.others(k, few) if 1 < k <= _MOST_SEARCHED else []
     labels = labels_of(scaled := best(starts.compact(k, n_rows), "scaled"))
     return (
-        [scaled, fit_student(points, jitter, labels, "shared", _STEPS), best(labels, "free")]
+        [scaled, fit_student(monomials, jitter, labels, "shared", _STEPS), best(labels, "free")]
         if k > 1
         else [scaled]
     )
@@ -127,9 +130,9 @@ def mixture_candidates(graph: NeighbourGraph, count: int | None = None) -> list[
     fits = _fit_order(count, starts, n_rows) if count else _search(starts, orders, n_rows)
     return [
         Candidate(
-            most_probable(fit, starts.points, starts.jitter),
+            most_probable(fit, starts.monomials, starts.jitter),
             "mixtures",
-            f"a Student-t mixture of {len(fit.sizes)} components with {_SHAPES[FAMILIES[fit.family]]}",
+            f"a Student-t mixture of {len(fit.sizes)} components with {_SHAPES[fit.family]}",
         )
         for fit in fits
     ]
