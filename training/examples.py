@@ -39,6 +39,11 @@ class Example:
     def is_single(self) -> bool:
         return self.kind == "population"
 
+    @property
+    def tells_of_singles(self) -> bool:
+        "Whether it is an example for or against one cluster. For an outcome, both answers are fair."
+        return not self.is_told and self.kind != "outcomes"
+
 
 def _agreement(truth: IntArray, labels: IntArray) -> float:
     "The adjusted Rand index, without the checks that make scikit-learn's slower than the evidence itself."

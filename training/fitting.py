@@ -53,7 +53,7 @@ def _output_slopes(outputs: FloatArray, batch: Sequence[Example]) -> FloatArray:
     utilities = np.concatenate([_utilities(example) for example in batch])
     agreements = np.concatenate([example.agreements for example in batch])
     is_single = np.repeat([example.is_single for example in batch], sizes)
-    is_free = np.repeat([not example.is_told for example in batch], sizes)
+    is_free = np.repeat([example.tells_of_singles for example in batch], sizes)
     chances = _softmax(outputs[:, 0], sizes)
     regret = chances * (_sums(chances * utilities, sizes) - utilities)
     guide = chances - _softmax(utilities / _TEMPERATURE, sizes)
@@ -129,7 +129,7 @@ def with_threshold(ranker: Ranker, held_out: Sequence[Example]) -> Ranker:
     lines = np.arange(10, 55, 5) / 100
     costs = np.zeros(len(lines))
     for example in held_out:
-        if not example.is_told:
+        if example.tells_of_singles:
             scores, _, chance = ranker.verdict(example.measures)
             if example.is_single:
                 costs += chance <= lines

@@ -25,6 +25,7 @@ from structures import (
     latent_classes,
     log_uniform,
     minority,
+    outcomes,
     population,
     rotation,
     sheets,
@@ -136,7 +137,7 @@ def with_nuisance(
     if numbers and rng.random() < 0.12 * rate:
         for row in rng.choice(n_rows, 1 + n_rows // 200):
             frame.loc[row, rng.choice(numbers)] *= rng.choice([5, 10, 100])
-    if labels.max() > 0 and n_rows > 300 and rng.random() < 0.08 * rate:
+    if labels.max() > 0 and n_rows > 300 and rng.random() < 0.14 * rate:
         spoilt = np.flatnonzero(rng.random(n_rows) < log_uniform(rng, 0.003, 0.03))
         for name in frame.columns[rng.random(frame.shape[1]) < 0.4]:
             frame.loc[spoilt, name] = frame[name].max() if frame[name].dtype.kind in "biuf" else "unknown"
@@ -169,17 +170,18 @@ KINDS = {
     "ellipsoids": 320,
     "taxonomies": 240,
     "grades": 180,
-    "healthy and ill": 120,
+    "healthy and ill": 140,
+    "outcomes": 400,
     "odd corner": 130,
     "blobs": 50,
     "tilted blobs": 90,
     "touching blobs": 170,
     "sheets": 170,
     "assays": 60,
-    "topics": 100,
-    "word counts": 40,
-    "latent classes": 150,
-    "figures": 480,
+    "topics": 130,
+    "word counts": 80,
+    "latent classes": 240,
+    "figures": 1100,
     "minority": 90,
     "handful": 70,
     "population": 480,
@@ -188,7 +190,12 @@ KINDS = {
     "times": 25,
 }
 _TYPED = {"documents": documents, "ticked boxes": ticked_boxes, "times": times}
-_MEASURED = {"ellipsoids": ellipsoids, "grades": grades, "healthy and ill": healthy_and_ill}
+_MEASURED = {
+    "ellipsoids": ellipsoids,
+    "grades": grades,
+    "healthy and ill": healthy_and_ill,
+    "outcomes": outcomes,
+}
 _AS_THEY_ARE = {
     "blobs": ellipsoids,
     "figures": figures,
@@ -203,7 +210,7 @@ _ROWS = {
     "documents": (200, 3000),
     "assays": (40, 300),
     "topics": (400, 3000),
-    "figures": (150, 4000),
+    "figures": (150, 4500),
     "minority": (300, 4000),
     "handful": (10, 41),
 }

@@ -4,14 +4,15 @@
 
 # %% auto #0
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
-           'ellipsoids', 'grades', 'healthy_and_ill', 'taxonomy', 'sheets', 'blob_field', 'figures', 'topics',
-           'word_counts', 'latent_classes', 'minority', 'handful', 'population']
+           'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'blob_field', 'figures',
+           'topics', 'word_counts', 'latent_classes', 'minority', 'handful', 'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist, pdist, squareform
 
 from depthnb.core.validation import FloatArray, IntArray
@@ -113,6 +114,20 @@ def healthy_and_ill(rng: Rng, n_rows: int) -> Groups:
     spreads = 1 + severity * rng.uniform(0.2, 2)
     return severity[:, None] * directions[labels] + spreads[:, None] * scatter(rng, labels, width), labels
 
+# %% structures.ipynb #e17c6c8d
+def outcomes(rng: Rng, n_rows: int) -> Groups:
+    count = int(rng.choice([2, 2, 2, 2, 3, 3, 4, 6]))
+    width = int(rng.integers(2, 9))
+    spreads = np.arange(1, width + 1) ** -rng.uniform(0.4, 1.2)
+    points = scatter(rng, np.zeros(n_rows, np.intp), width)
+    points = (points - points.mean(axis=0)) / points.std(axis=0) * spreads
+    tendency = points @ (np.eye(width)[0] + rng.normal(0, 0.4, width))
+    tendency += rng.normal(0, log_uniform(rng, 0.15, 0.8) * tendency.std(), n_rows)
+    shares = rng.dirichlet(np.full(count, rng.choice([200, 8, 4])))
+    labels = np.digitize(tendency, np.quantile(tendency, shares.cumsum()[:-1]))
+    points[:, 0] += rng.uniform(0, 0.6) * labels
+    return points, labels
+
 # %% structures.ipynb #0e3ca2ba
 def taxonomy(rng: Rng, n_rows: int) -> Groups:
     count = int(np.clip(log_uniform(rng, 4, 45), 3, max(3, n_rows // 20)))
@@ -168,7 +183,7 @@ def _figure(rng: Rng, n_rows: int) -> FloatArray:
         if kind == "arc"
         else np.c_[3 * along - 1.5, 0.4 * np.sin(2 * angles)]
     )
-    thickness = log_uniform(rng, 0.02, 0.13)
+    thickness = log_uniform(rng, 0.008, 0.14)
     return line + thickness * (
         rng.normal(size=line.shape) if rng.random() < 0.6 else rng.uniform(-2, 2, line.shape)
     )
@@ -194,10 +209,10 @@ def _scattered_figures(rng: Rng, n_rows: int) -> Groups:
 
 def _figure_set(rng: Rng, n_rows: int) -> Groups:
     kind = rng.choice(
-        ["rings", "spirals", "moons", "stripes", "shells", "links"], p=[0.25, 0.2, 0.2, 0.2, 0.1, 0.05]
+        ["rings", "spirals", "moons", "stripes", "shells", "links"], p=[0.25, 0.2, 0.25, 0.2, 0.06, 0.04]
     )
     count = 2 if kind in ("moons", "shells", "links") else int(rng.integers(2, max(3, min(5, n_rows // 150))))
-    labels = rng.choice(count, n_rows, p=rng.dirichlet(np.full(count, 12)))
+    labels = rng.choice(count, n_rows, p=rng.dirichlet(np.full(count, rng.choice([4, 30]))))
     along = rng.random(n_rows) if rng.random() < 0.6 else rng.permutation(n_rows) / n_rows
     angles = 2 * np.pi * along
     if kind == "rings":
@@ -231,11 +246,35 @@ def blob_field(rng: Rng, n_rows: int, most: int = 50, apart: tuple[float, float]
     return means[labels] + np.einsum("ij,ijk->ik", rng.normal(size=(n_rows, width)), shapes[labels]), labels
 
 
+def _unevenly(rng: Rng, points: FloatArray, count: int) -> IntArray:
+    "`count` of the rows, drawn by a density that swells and fades across the plane."
+    standard = (points - points.mean(axis=0)) / points.std()
+    waves = np.cos(
+        standard @ rng.normal(0, log_uniform(rng, 1, 5), (points.shape[1], 6)) + rng.uniform(0, 7, 6)
+    )
+    return np.argsort(rng.uniform(0.15, 0.5) * waves.sum(axis=1) + rng.gumbel(size=len(points)))[-count:]
+
+
+def _by_hand(points: FloatArray, count: int) -> IntArray:
+    "`count` of the rows, without those that come closest to an earlier one."
+    distances, near = KDTree(points).query(points, 8)
+    room = np.where(near < near[:, :1], distances, distances[:, -1:]).min(axis=1)
+    return np.argsort(room / distances.mean(axis=1))[-count:]
+
+
 def figures(rng: Rng, n_rows: int) -> Groups:
-    draw = [_scattered_figures, _figure_set, blob_field][rng.choice(3, p=[0.45, 0.25, 0.3])]
-    points, labels = draw(rng, n_rows)
+    draw = [_scattered_figures, _figure_set, blob_field][rng.choice(3, p=[0.5, 0.28, 0.22])]
+    manner = (
+        "by chance"
+        if draw is blob_field
+        else rng.choice(["by chance", "unevenly", "by hand"], p=[0.5, 0.3, 0.2])
+    )
+    points, labels = draw(rng, n_rows if manner == "by chance" else 2 * n_rows)
+    if manner != "by chance":
+        kept = _unevenly(rng, points, n_rows) if manner == "unevenly" else _by_hand(points, n_rows)
+        points, labels = points[kept], labels[kept]
     if rng.random() < 0.35:
-        strays = rng.random(n_rows) < log_uniform(rng, 0.01, 0.15)
+        strays = rng.random(n_rows) < log_uniform(rng, 0.01, 0.25)
         points[strays] = rng.uniform(points.min(axis=0), points.max(axis=0), points[strays].shape)
         labels[strays] = -1
     return points @ rotation(rng, points.shape[1]) if rng.random() < 0.4 else points, labels
@@ -279,14 +318,14 @@ def word_counts(rng: Rng, n_rows: int) -> Groups:
 def latent_classes(rng: Rng, n_rows: int) -> tuple[pd.DataFrame, IntArray]:
     count = group_count(rng, n_rows, 20)
     labels = memberships(rng, n_rows, count)
-    strength, telling = log_uniform(rng, 0.9, 3), rng.uniform(0.35, 1)
+    strength, telling = log_uniform(rng, 0.7, 3), rng.uniform(0.35, 1)
     share_of_numbers = rng.choice([0, 0.2, 0.5])
     trait = rng.normal(size=n_rows) if rng.random() < 0.7 else rng.choice([-1.0, 1.0], n_rows)
     leaning = rng.uniform(0, 0.8)
     families = rng.integers(max(2, count // 3), size=count)
     kinship = rng.choice([0, 0.8, 1.3]) * (count > 2)
     columns: dict[str, Any] = {}
-    for place in range(int(log_uniform(rng, 6, 45)) + count // 2):
+    for place in range(int(log_uniform(rng, 6, 60)) + count // 2):
         n_levels = int(rng.choice([2, 2, 2, 3, 3, 4, 6, 10]))
         effects = rng.normal(size=(count, n_levels)) * (place < 3 or rng.random() < telling)
         effects += kinship * rng.normal(size=(count, n_levels))[families]
