@@ -16,6 +16,7 @@ from functools import partial
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -79,13 +80,18 @@ _REPEATS = {"figures": 3, "topics": 4}  # these are unlike the rest, and would b
 _BATCH, _RATE, _DECAY, _SHIFT = 32, 0.01, 0.2, 0.12
 
 
+def _single(values: Any) -> FloatArray:
+    "In single precision, which halves the time of training."
+    return np.asarray(values, np.float32)
+
+
 def _untrained(
     examples: Sequence[Example], names: list[str], hidden: Sequence[int], rng: np.random.Generator
 ) -> Ranker:
     columns = [np.concatenate([e.measures.get(name, 0.0 * e.counts) for e in examples]) for name in names]
     shapes = list(pairwise([len(names), *hidden, 3]))
-    weights = [rng.normal(0, shape[0] ** -0.5, (MEMBERS, *shape)).astype(np.float32) for shape in shapes]
-    biases = [np.zeros((MEMBERS, 1, width), np.float32) for _, width in shapes]
+    weights = [_single(rng.normal(0, shape[0] ** -0.5, (MEMBERS, *shape))) for shape in shapes]
+    biases = [_single(np.zeros((MEMBERS, 1, width))) for _, width in shapes]
     return Ranker(names, np.mean(columns, axis=1), np.std(columns, axis=1) + 1e-3, weights, biases)
 
 
@@ -110,9 +116,7 @@ def fit_ranker(
         layers = ranker.layers(
             np.concatenate([inputs[i] + shift for i, shift in zip(batch, shifts, strict=True)], axis=1)
         )
-        slopes = np.array(
-            [_output_slopes(outputs, [examples[i] for i in batch]) for outputs in layers[-1]], np.float32
-        )
+        slopes = _single([_output_slopes(outputs, [examples[i] for i in batch]) for outputs in layers[-1]])
         gradients = _gradients(ranker, layers, slopes)
         rate = _RATE * min(step / 50, 1) * (1 + np.cos(np.pi * step / len(batches))) / 2
         for values, gradient, momentum, square in zip(parameters, gradients, momenta, squares, strict=True):

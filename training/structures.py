@@ -193,15 +193,16 @@ def _scattered_figures(rng: Rng, n_rows: int) -> Groups:
     count = int(rng.integers(2, max(3, min(12, n_rows // 60))))
     labels = memberships(rng, n_rows, count)
     points = np.zeros((n_rows, 2))
-    clearance, is_even = log_uniform(rng, 0.05, 0.45), rng.random() < 0.6
-    touching = rng.choice([0, 0, 0.02, 0.08])  # the share of a figure that may come closer
+    clearance, is_even = log_uniform(rng, 0.03, 0.4), rng.random() < 0.6
+    touching = rng.choice([0, 0, 0, 0.01, 0.05])  # the share of a figure that may come closer
     for group in range(count):
         is_own = labels == group
         size = np.sqrt(count * is_own.mean()) if is_even else log_uniform(rng, 0.4, 1.6)
         figure = size * _figure(rng, is_own.sum()) @ rotation(rng, 2)
+        placed = KDTree(points[labels < group])
         for reach in np.linspace(0, 3 + 2 * np.sqrt(count), 120):
             points[is_own] = figure + reach * rotation(rng, 2)[0] * rng.choice([-1, 1], 2)
-            gaps = cdist(points[is_own][:80], points[labels < group][:500]).min(axis=1, initial=np.inf)
+            gaps = placed.query(points[is_own][:200], distance_upper_bound=2 * clearance)[0]
             if np.sort(gaps)[int(touching * len(gaps))] > clearance:
                 break
     return points, labels
