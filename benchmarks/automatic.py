@@ -1,21 +1,25 @@
 """The speed and memory of `DLCC()` beside its peers. Needs hdbscan, genieclust, kmodes and evoc.
 
-python benchmarks/automatic.py [narrow] [mixed] [wide] [memory]
+python benchmarks/automatic.py [narrow] [customers] [mixed] [wide] [memory]
 """
 
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from measure import peak_gigabytes, report, seconds
 from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
+from sklearn.mixture import GaussianMixture
 
 import depthnb as dn
 from depthnb.datasets.generated import mixed_groups
+from depthnb.datasets.published import published_folder
 
 THREADS = 2
 
@@ -55,9 +59,33 @@ def narrow() -> None:
 
     for n_columns in 2, 10:
         table = make_blobs(10_000, n_columns, centers=10, random_state=0)
-        race(f"10,000 × {n_columns}", "hdbscan", HDBSCAN().fit_predict, *table, limit=2, repeats=5)
+        race(f"10,000 × {n_columns}", "hdbscan", HDBSCAN().fit_predict, *table, limit=1, repeats=5)
     table = make_blobs(1_000_000, 2, centers=10, random_state=0)
     race("1,000,000 × 2", "Genie", Genie(n_clusters=10).fit_predict, *table, limit=1)
+
+
+def customers() -> None:
+    table = pd.read_csv(published_folder() / "data/business/churn.csv.gz").drop(columns=["rownames", "churn"])
+
+    def mixtures() -> None:
+        numbers = table.select_dtypes("number")
+        scaled = ((numbers - numbers.mean()) / numbers.std()).fillna(0)
+        X = pd.get_dummies(table.assign(**scaled)).to_numpy(float)
+        for count in range(1, 11):
+            GaussianMixture(count, random_state=0).fit(X).bic(X)
+
+    def with_report() -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            dn.write_report(dn.DLCC(n_jobs=THREADS).fit(table), table, f"{folder}/report.html")
+
+    own, peer, whole = seconds(partial(ours, table)), seconds(mixtures), seconds(with_report)
+    report(
+        "Churn: time over ten Gaussian mixtures'",
+        own / peer,
+        at_most=0.5,
+        detail=f"{own:.2f} s, {peer:.2f} s",
+    )
+    report("Churn: fit and report, over the fit", whole / own, at_most=5, detail=f"{whole:.2f} s")
 
 
 def mixed_table() -> tuple[Any, np.ndarray]:
@@ -109,6 +137,6 @@ def memory() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", FutureWarning)  # from the peers
-    parts = {"narrow": narrow, "mixed": mixed, "wide": wide, "memory": memory}
+    parts = {"narrow": narrow, "customers": customers, "mixed": mixed, "wide": wide, "memory": memory}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -94,9 +94,10 @@ class Evidence:
         partitions = [candidate.labels for candidate in pool.candidates]
         keys = [labels.tobytes() for labels in partitions]
         new = {key: labels for key, labels in zip(keys, partitions, strict=True) if key not in self._known}
-        self._known.update(
-            zip(new, map_tasks(_partition_measures, [*new.values()], self.around, self.frame), strict=True)
+        taken = map_tasks(
+            _partition_measures, [*new.values()], self.around, self.frame, description="Evidence"
         )
+        self._known.update(zip(new, taken, strict=True))
         rows = [self.of_table | self._known[key] for key in keys]
         found = {name: np.array([row.get(name, 0.0) for row in rows], float) for name in max(rows, key=len)}
         agreement, kept = compare_partitions(partitions)

@@ -57,7 +57,11 @@ def offers(
     tasks = [partial(source, graph, count) for source in _IN_OWN_VIEW]
     if rescaled is not None:
         tasks.append(partial(_rescaled_offers, graph, rescaled, count))
-    return [candidate for found in map_tasks(operator.call, tasks) for candidate in found]
+    return [
+        candidate
+        for found in map_tasks(operator.call, tasks, description="Candidates")
+        for candidate in found
+    ]
 
 # %% ../../../nbs/cluster/auto/pool.ipynb #562d97ea
 @dataclass(frozen=True)
