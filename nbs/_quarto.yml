@@ -66,6 +66,8 @@ website:
                   - cluster/auto/account.ipynb
                   - cluster/auto/routes.ipynb
                   - cluster/auto/refinement.ipynb
+                  - cluster/auto/survey.ipynb
+                  - cluster/auto/rare.ipynb
                   - cluster/auto/splitting.ipynb
                   - cluster/auto/stability.ipynb
               - section: The paper's strategies
@@ -82,6 +84,7 @@ website:
                 contents:
                   - cluster/fitted/clustering.ipynb
                   - cluster/fitted/predictor.ipynb
+                  - cluster/fitted/rare.ipynb
                   - cluster/fitted/memberships.ipynb
                   - cluster/fitted/prototypes.ipynb
                   - cluster/fitted/steering.ipynb
@@ -247,6 +250,7 @@ website:
               - partitions/labelling.ipynb
               - partitions/assigning.ipynb
               - partitions/known.ipynb
+              - partitions/vectors.ipynb
           - section: Columns
             contents:
               - columns/inference.ipynb

@@ -34,6 +34,7 @@ TAGS = {
     "View": "views.table:TableView",
     "CosineView": "views.directions:CosineView",
     "Predictor": "cluster.fitted.predictor:Predictor",
+    "RareGroups": "cluster.fitted.rare:RareGroups",
     "Clustering": "cluster.fitted.clustering:Clustering",
     "Names": "cluster.fitted.names:Names",
     "Origin": "cluster.fitted.clustering:Origin",

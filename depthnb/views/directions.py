@@ -6,6 +6,7 @@
 __all__ = ['direction_sample', 'CosineView', 'fit_cosine_view']
 
 # %% ../../nbs/views/directions.ipynb #ac18bb04
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,26 +16,74 @@ from scipy import sparse
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd, row_norms
 
-from ..core.validation import FloatArray
-from ..partitions.sampling import draw_rows
+from ..core.blocks import map_rows
+from ..core.validation import FloatArray, IntArray, first_few
+from ..partitions.sampling import draw_sample, extents_of
+from ..partitions.table import Partitions, Rows, take_rows
+from ..partitions.vectors import as_vectors
 from ..partitions.working_sample import SAMPLE_ROWS, Sample, thinned
 from ..stats.axes import count_signal_axes, principal_axes
 from .table import MOST_AXES, NARROW, SPARE_AXES, on_sphere
 
 # %% ../../nbs/views/directions.ipynb #c2eebb7b
-def direction_sample(X: Any, weights: FloatArray | None, seed: int) -> Sample:
-    "The sample of a checked table, dense or sparse, without its rows of zeros."
-    lengths = row_norms(X).astype(float)
-    weights = (lengths > 0) * (1.0 if weights is None else weights)
-    if not weights.any():
+def _keys(start: int, stop: int, vectors: Any, mixing: FloatArray) -> FloatArray:
+    block = vectors[start:stop]
+    if sparse.issparse(block):
+        mixed = block @ mixing.T
+    else:  # in one layout and without BLAS, so that a row's sums do not depend on its partition
+        block = np.ascontiguousarray(block, float)
+        mixed = np.einsum("ij,kj->ik", block, mixing)
+    with np.errstate(invalid="ignore"):
+        return (mixed / row_norms(block)[:, None]).round(10)
+
+
+def _keyed(rows: Rows) -> Rows:
+    "Two fixed mixtures of the columns tell directions apart, whatever their storage. Zeros get no weight."
+    if not rows.frame.shape[0]:
+        return Rows(pd.DataFrame(np.zeros((0, 2))), np.zeros(0))
+    vectors = as_vectors(rows.frame)
+    mixing = np.ascontiguousarray(np.random.default_rng(0).normal(size=(vectors.shape[1], 2)).T)
+    keys = map_rows(_keys, vectors.shape[0], vectors, mixing, block_rows=1_024)
+    weights = np.isfinite(keys[:, 0]) * (1.0 if rows.weights is None else rows.weights)
+    return Rows(pd.DataFrame(keys), weights)
+
+
+def _rows_with(pair: tuple[Rows, Rows], wanted: Any) -> tuple[IntArray, Any]:
+    "Which of the `wanted` keys a partition has, and a row for each."
+    (frame, _), (keys, _) = pair
+    if frame.shape[0] != len(keys):
+        raise ValueError("X changed between two passes over it; seed or persist it.")
+    places = pd.Index(wanted).get_indexer(keys.to_numpy() @ [1, 1j])
+    found, rows = np.unique(places, return_index=True)
+    rows = rows[found >= 0]
+    return found[found >= 0], as_vectors(take_rows(frame, rows)) if len(rows) else None
+
+
+def _merge_found(parts: Sequence[tuple[IntArray, Any]]) -> tuple[IntArray, Any]:
+    held = [part for part in parts if len(part[0])]
+    if len(held) < 2:
+        return (held or parts)[0]
+    places, blocks = zip(*held, strict=True)
+    if len(widths := sorted({block.shape[1] for block in blocks})) > 1:
+        raise ValueError(f"The lists in X must all have one length, but some have {first_few(widths)}.")
+    found, rows = np.unique(np.concatenate(places), return_index=True)
+    return found, np.vstack(blocks)[rows]
+
+# %% ../../nbs/views/directions.ipynb #7d776519
+def direction_sample(table: Partitions, seed: int) -> Sample:
+    "The sample of a table of vectors, dense or sparse, without its rows of zeros."
+    keyed = table.map(_keyed).persisted()
+    extents = extents_of(keyed)
+    if not extents.total:
         raise ValueError("Every row of X is all zeros, and so has no direction.")
-    # Two fixed mixtures of the columns tell rows apart, whatever their storage.
-    mixing = np.random.default_rng(0).normal(size=(X.shape[1], 2))
-    mixed = X @ mixing if sparse.issparse(X) else np.einsum("ij,kj->ik", X, np.ascontiguousarray(mixing.T))
-    keys = (mixed / np.where(lengths > 0, lengths, 1)[:, None]).round(10)
-    rows = draw_rows(pd.DataFrame(keys), SAMPLE_ROWS, weights, seed)
-    kept, counts = thinned(keys[rows])
-    return Sample(X[rows[kept]], counts * (weights.sum() / len(rows)), "directions")
+    drawn, rows = draw_sample(keyed, extents, SAMPLE_ROWS, seed)
+    keys = drawn.to_numpy()[rows]
+    kept, counts = thinned(keys)
+    wanted, places = np.unique(keys[kept] @ [1, 1j], return_inverse=True)
+    found, vectors = table.paired(keyed).map(_rows_with, wanted).reduce(_merge_found)
+    if len(found) < len(wanted):
+        raise ValueError("X changed between two passes over it; seed or persist it.")
+    return Sample(vectors[np.argsort(found)[places]], counts * (extents.total / len(rows)), "directions")
 
 # %% ../../nbs/views/directions.ipynb #51902a68
 @dataclass(frozen=True)

@@ -6,33 +6,42 @@
 __all__ = ['recounted', 'cluster_table', 'cluster_directions', 'cluster_geometry', 'cluster_distances']
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #1f4cb5cb
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .automatic import Partition, neighbours_wanted, partition_sample
 from .guidance import named_after_classes, with_known
+from depthnb.cluster.auto.rare import (
+    Rare,
+    counts_with_rare,
+    find_rare,
+    floor_and_room,
+    rare_finding,
+    with_rare,
+)
 from .refinement import refine
+from .survey import Survey, Surveyor, survey, with_far_rows_relabelled
 from ..fitted.clustering import Clustering, Method, Refitting
 from ..fitted.predictor import Predictor, geometry_predictor, sample_predictor
-from ..fitted.prototypes import PrototypeCounts, TrainingRows, topped_up
+from ..fitted.prototypes import PrototypeCounts, topped_up
 from ..fitted.settings import Settings
-from ...columns.schema import as_matrix
+from ..fitted.steering import with_centres
 from ...columns.weights import checked_column_weights, types_with_weights, weighted_schema
 from ...core.rows import shuffled_order
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
 from ...partitions.known import Known
-from ...partitions.labelling import encoded_call, over_rows, prototype_sizes
 from ...partitions.sampling import Extents, draw_sample
-from ...partitions.table import Partitions, Rows, check_weights, partitions_of
+from ...partitions.table import Partitions, partitions_of
+from ...partitions.vectors import as_vectors, is_packed, table_of_vectors
 from ...partitions.working_sample import SAMPLE_ROWS, Sample, point_sample, typed_sample
 from ...similarity.choice import Geometry, build_geometry
 from ...similarity.neighbours import neighbour_table
-from ...views.directions import direction_sample
 from ...views.distances import check_distances, fit_landmarks, with_both_ways
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #8f73acbb
@@ -70,60 +79,119 @@ def _leaf_centres(partition: Partition, sizes: FloatArray) -> IntArray:
     return partition.centres[np.argsort(-np.bincount(partition.hierarchy.leaves, sizes), kind="stable")]
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #433a245a
-_COUNTED_ROWS = 4_000_000  # beyond, a pass only to count would add half to the cost of fitting and labelling
+_COUNTED_ROWS = 4_000_000  # beyond, counting would add half to the cost of fitting and labelling
 
 
-def _clustering(
+def _encoder(sample: Sample) -> Callable[[Any], Any]:
+    return sample.schema.encode if sample.schema else partial(as_vectors, width=sample.values.shape[1])
+
+
+class _Draft(NamedTuple):
+    "The partition of a sample, and what one pass over its table has found."
+
+    partition: Partition
+    surveyor: Surveyor
+    found: Survey
+    rare: Rare | None
+
+
+def _draft(
     table: Partitions, sample: Sample, partition: Partition, settings: Settings, keeps_rows: bool
-) -> Clustering:
-    "The clustering of `table`, from the `partition` of its `sample`."
+) -> _Draft:
     assert partition.view is not None
-    points = partition.prototypes
     labels = partition.hierarchy.cut(partition.n_clusters)
-    predictor = sample_predictor(sample, partition.view, points, partition.sample_prototypes, labels)
-    rows = None
-    if keeps_rows:
-        score = partial(encoded_call, predictor.locate_and_score, sample.schema)
-        weights, prototypes, depths, scores = over_rows(table, score)
-        sizes = np.bincount(prototypes + 1, weights, len(points) + 1)[1:].astype(float)
-        centres = _rows_at(_leaf_centres(partition, sizes), prototypes, scores)
-        rows = TrainingRows(prototypes, depths, scores, centres)
-    elif sample.counts.sum() > _COUNTED_ROWS and not settings.least_size:
-        sizes = predictor.weights
-    else:  # the rows are still counted, so that the clusters get the same numbers
-        sizes = prototype_sizes(table, partial(encoded_call, predictor.locate, sample.schema), len(points))
+    predictor = sample_predictor(
+        sample, partition.view, partition.prototypes, partition.sample_prototypes, labels
+    )
+    floor, room = floor_and_room(predictor, sample)
+    # Without labels the rows are still counted, so that the clusters get the same numbers.
+    counts_rows = keeps_rows or sample.counts.sum() <= _COUNTED_ROWS or settings.least_size > 0
+    surveyor = Surveyor(predictor, _encoder(sample), keeps_rows, counts_rows, floor, room)
+    found = survey(table, surveyor) if counts_rows or room else Survey(predictor.weights)
+    found = found if counts_rows else found._replace(sizes=predictor.weights)
+    rare = find_rare(
+        found.far, floor, predictor, sample, partition.sample_labels, found.sizes, settings.least_size
+    )
+    return _Draft(partition, surveyor, found, rare)
 
-    found = PrototypeCounts(sizes, partition.hierarchy, partition.alternatives)
-    counts = _with_least_size(found, points, partition.n_clusters, settings.least_size)
-    predictor = predictor.relabelled(counts.cut(partition.n_clusters))
-    if rows is not None and counts is not found:
-        score = partial(encoded_call, predictor.locate_and_score, sample.schema)
-        rows = replace(rows, depths=over_rows(table, score)[2])
-    method = _method("cosine" if sample.schema is None else "standardized", partition, counts, settings)
-    refitting = Refitting(sample, partition.sample_prototypes, settings, partition.n_drawn > SAMPLE_ROWS)
-    clustering = Clustering(predictor, counts, rows, method, "", refitting, confidence=partition.confidence)
-    return clustering.explained(_finding(partition))
+
+def _within_request(draft: _Draft, table: Partitions, sample: Sample, settings: Settings) -> _Draft:
+    "`draft`, with as many rare groups as the number of clusters allows. They may replace forced divisions."
+    most, partition = settings.most_clusters or settings.n_clusters, draft.partition
+    if draft.rare is None or most is None or partition.n_clusters + len(draft.rare) <= most:
+        return draft
+    if partition.n_clusters == settings.n_clusters and partition.n_drawn == SAMPLE_ROWS and most > 1:
+        free = partition_sample(sample, replace(settings, n_clusters=None, most_clusters=None))
+        count = max(free.n_clusters, partition.n_clusters - len(draft.rare))
+        if count < partition.n_clusters:
+            fewer = replace(settings, n_clusters=count, most_clusters=None)
+            coarser = free if count == free.n_clusters else partition_sample(sample, fewer)
+            other = _draft(table, sample, coarser, settings, draft.surveyor.keeps_rows)
+            draft = other if count + len(other.rare or ()) >= partition.n_clusters else draft
+    assert draft.rare is not None
+    spare = min(most - draft.partition.n_clusters, len(draft.rare))
+    return draft._replace(rare=draft.rare.take(np.arange(spare)) if spare else None)
+
+
+def _recounted_with_rare(draft: _Draft, table: Partitions, predictor: Predictor) -> Survey:
+    assert draft.rare is not None
+    if draft.surveyor.keeps_rows:
+        return with_far_rows_relabelled(draft.found, table, replace(draft.surveyor, predictor=predictor))
+    taken = np.bincount(draft.rare.prototypes, draft.rare.counts, predictor.n_sampled)
+    return Survey(np.r_[(draft.found.sizes - taken).clip(0), predictor.weights[predictor.n_sampled :]])
+
+# %% ../../../nbs/cluster/auto/routes.ipynb #dcb67f97
+def _clustering(
+    table: Partitions,
+    sample: Sample,
+    partition: Partition,
+    settings: Settings,
+    keeps_rows: bool,
+    total: float,
+) -> Clustering:
+    "The clustering of `table`, whose rows weigh `total`, from the `partition` of its `sample`."
+    draft = _within_request(_draft(table, sample, partition, settings, keeps_rows), table, sample, settings)
+    partition, surveyor, found, rare = draft
+    predictor, prototypes, rows = surveyor.predictor, partition.sample_prototypes, found.joined_rows
+    counts = PrototypeCounts(found.sizes, partition.hierarchy, partition.alternatives)
+    finding, confidence = _finding(partition), partition.confidence
+    if rows is not None:
+        centres = _rows_at(_leaf_centres(partition, found.sizes), rows.prototypes, rows.outlier_scores)
+    if rare is not None:
+        finding = rare_finding(rare, partition.n_clusters, partition.reason, predictor, sample)
+        confidence = confidence if partition.n_clusters > 1 else 1 - confidence
+        predictor, sample, prototypes = with_rare(rare, predictor, sample, prototypes)
+        found = _recounted_with_rare(draft, table, predictor)
+        counts, rows = counts_with_rare(counts, predictor, found.sizes), found.joined_rows
+        if rows is not None:
+            centres = with_centres(centres, rows.labelled(predictor.labels), rows.depths)
+
+    n_clusters = int(predictor.labels.max()) + 1
+    sized = _with_least_size(counts, predictor.points, n_clusters, settings.least_size)
+    predictor = predictor.relabelled(sized.cut(n_clusters))
+    if rows is not None and sized is not counts:
+        rows = survey(table, Surveyor(predictor, surveyor.encode, keeps_rows)).joined_rows
+    rows = rows and replace(rows, centres=centres)
+    method = _method("cosine" if sample.schema is None else "standardized", partition, sized, settings)
+    refitting = Refitting(sample, prototypes, settings, partition.n_drawn > SAMPLE_ROWS)
+    clustering = Clustering(predictor, sized, rows, method, "", refitting, confidence=confidence)
+    return named_after_classes(
+        _noting_the_method(clustering.explained(finding), partition, total), sample.known
+    )
+
+
+def _table_for(clustering: Clustering, X: Any, sample_weight: Any) -> tuple[Partitions, Callable[[Any], Any]]:
+    assert clustering.refitting is not None
+    table = partitions_of(X, sample_weight) if clustering.schema else table_of_vectors(X, sample_weight)
+    return table, _encoder(clustering.refitting.sample)
 
 
 def recounted(clustering: Clustering, X: Any, sample_weight: Any, keeps_rows: bool) -> Clustering:
     "`clustering`, with the sizes of its prototypes in another table, and the results for that table's rows."
-    predictor = clustering.predictor
-    assert isinstance(predictor, Predictor)
-    if clustering.schema is None:
-        X = as_matrix(clustering.as_table(X))
-        table = Partitions([Rows(X, check_weights(sample_weight, X.shape[0]))], False)
-    else:
-        table = partitions_of(X, sample_weight)
-    rows = None
-    if keeps_rows:
-        score = partial(encoded_call, predictor.locate_and_score, clustering.schema)
-        weights, prototypes, depths, scores = over_rows(table, score)
-        sizes = np.bincount(prototypes + 1, weights, len(predictor.points) + 1)[1:].astype(float)
-        rows = TrainingRows(prototypes, depths, scores, np.zeros(0, np.intp))
-    else:
-        locate = partial(encoded_call, predictor.locate, clustering.schema)
-        sizes = prototype_sizes(table, locate, len(predictor.points))
-    return replace(clustering, counts=replace(clustering.counts, sizes=sizes), rows=rows)
+    assert isinstance(clustering.predictor, Predictor)
+    table, encode = _table_for(clustering, X, sample_weight)
+    found = survey(table, Surveyor(clustering.predictor, encode, keeps_rows))
+    return replace(clustering, counts=replace(clustering.counts, sizes=found.sizes), rows=found.joined_rows)
 
 
 def _noting_the_method(clustering: Clustering, partition: Partition, total: float) -> Clustering:
@@ -158,24 +226,18 @@ def cluster_table(
     sample, partition = first, partition_sample(first, settings)
     if known is None:  # refinement would divide the classes into their islands
         sample, partition = refine(sample, partition, settings, draw)
-    clustering = _clustering(table, sample, partition, settings, keeps_rows)
-    return named_after_classes(_noting_the_method(clustering, partition, extents.total), sample.known)
+    return _clustering(table, sample, partition, settings, keeps_rows, extents.total)
 
 
 def cluster_directions(
-    X: Any,
-    weights: FloatArray | None,
-    settings: Settings,
-    keeps_rows: bool = True,
-    known: Known | None = None,
+    table: Partitions, sample: Sample, settings: Settings, keeps_rows: bool = True, known: Known | None = None
 ) -> Clustering:
-    "The clusters of the directions of the rows of a checked table, dense or sparse."
-    sample = with_known(direction_sample(X, weights, settings.seed), known)
-    table = Partitions([Rows(X, weights)], False)
+    "The clusters of the directions of the rows of a table, from its `direction_sample`."
+    if known is not None and is_packed(known.values):
+        known = replace(known, values=pd.DataFrame(as_vectors(known.values)))
+    sample = with_known(sample, known)
     partition = partition_sample(sample, settings)
-    clustering = _clustering(table, sample, partition, settings, keeps_rows)
-    total = X.shape[0] if weights is None else weights.sum()
-    return named_after_classes(_noting_the_method(clustering, partition, total), sample.known)
+    return _clustering(table, sample, partition, settings, keeps_rows, round(sample.counts.sum()))
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #50016bec
 def _geometry_sample(geometry: Geometry, settings: Settings) -> Sample:

@@ -15,9 +15,11 @@ from .automatic import partition_sample, view_sample
 from .candidates import Candidate
 from .choice import Chooser
 from .pool import pool_of
+from .rare import rare_islands
 from .refinement import ISLAND_ROWS, RESOLVED, find_islands
 from ..fitted.clustering import Clustering
 from ..fitted.names import heirs_of, shared_rows
+from ..fitted.predictor import Predictor
 from ..fitted.settings import Settings
 from ...core.blocks import map_tasks
 from ...core.rows import number_by_size, sample_rows
@@ -87,12 +89,35 @@ def _refined_stability(
     return stability
 
 
+def _stability_with_rare(clustering: Clustering, predictor: Predictor) -> FloatArray:
+    "Rare groups are sought as islands among their own rows, and the other clusters as if there were none."
+    refitting = clustering.refitting
+    assert refitting is not None and predictor.rare is not None
+    members, labels = predictor.rare.members, predictor.labels[predictor.n_sampled :]
+    samples = subsamples(np.arange(len(labels))[:, None], seed=refitting.settings.seed)
+    found = _overlaps(labels, samples, [rare_islands(members[rows], predictor) for rows in samples])
+    stability = np.r_[found, np.zeros(clustering.n_clusters - len(found))]
+    rows = np.flatnonzero(refitting.prototypes < predictor.n_sampled)
+    prototypes, sample, settings = refitting.prototypes[rows], refitting.sample.take(rows), refitting.settings
+    clusters, labels = np.unique(predictor.labels[prototypes], return_inverse=True)
+    if settings.n_clusters:  # the rare groups have taken some of the places
+        settings = replace(settings, n_clusters=max(1, settings.n_clusters - len(stability) + len(clusters)))
+    if refitting.is_refined:
+        stability[clusters] = _refined_stability(sample, predictor.points[prototypes], labels, settings)
+    else:
+        stability[clusters] = refit_stability(sample, labels, settings)
+    return stability
+
+
 def stability_of(clustering: Clustering) -> FloatArray | None:
     "The stability of each cluster, if the automatic strategy found them."
     refitting = clustering.refitting
     if refitting is None:
         return None
     labels = clustering.predictor.labels[refitting.prototypes]
+    predictor = clustering.predictor
+    if isinstance(predictor, Predictor) and predictor.rare is not None:
+        return _stability_with_rare(clustering, predictor)
     if refitting.is_refined:
         points = clustering.predictor.points[refitting.prototypes]
         return _refined_stability(refitting.sample, points, labels, refitting.settings)

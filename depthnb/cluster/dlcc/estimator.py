@@ -42,13 +42,14 @@ from depthnb.cluster.dlcc.parameters import (
 from ..fitted.changes import changes_table
 from ..fitted.clustering import Clustering
 from ..fitted.drift import drift_table, shifts_between
+from ..fitted.predictor import is_empty
 from ..fitted.prototypes import Alternative
 from ..fitted.settings import Settings
 from ..fitted.snapshots import Snapshot, drawn_rows, new_snapshot, training_snapshot
 from ..fitted.updating import rows_to_compare, updated
 from ..local_centres.selection import cluster_by_local_centres
 from ..local_centres.stages import Stages
-from ...columns.schema import Schema, as_frame, as_matrix
+from ...columns.schema import Schema, as_frame
 from ...core.blocks import client_for, workers
 from ...core.estimator import Estimator
 from depthnb.core.validation import (
@@ -57,6 +58,7 @@ from depthnb.core.validation import (
     check_columns,
     check_fit_table,
     check_predict_table,
+    check_seed,
     first_few,
     is_dask,
 )
@@ -64,8 +66,10 @@ from ...partitions.assigning import lazily_assigned, with_results
 from ...partitions.known import known_rows
 from ...partitions.labelling import over_rows
 from ...partitions.sampling import extents_of
-from ...partitions.table import check_weights, columns_of, partitions_of
+from ...partitions.table import columns_of, partitions_of
+from ...partitions.vectors import as_columns, is_packed, table_of_vectors
 from ...similarity.choice import build_geometry
+from ...views.directions import CosineView, direction_sample
 
 # %% ../../../nbs/cluster/dlcc/estimator.ipynb #4cfb21f1
 _FEWEST_COUNTS = 5  # a sparse table of fewer columns is more likely measurements, whose size matters
@@ -89,7 +93,7 @@ class DLCC(ClusterMixin, Estimator):
         A number, which is met exactly, or a range to choose within. An error says what can be met.
     similarity : str, default="auto"
         "cosine" compares the directions of dense or sparse rows, and is what "auto" does with
-        sparse rows of five columns or more.
+        sparse rows of five columns or more. It also takes one column of lists, such as embeddings.
         With "distances", `X` is a square matrix of distances or a sparse graph of the nearest ones, and
         `predict` takes distances to the training rows. "standardized", "euclidean",
         "mahalanobis", "aeev", "eev", "eei", "spatial", "projection" and "precomputed" take finite
@@ -295,12 +299,14 @@ class DLCC(ClusterMixin, Estimator):
     def _cluster_directions(
         self, X: Any, sample_weight: Any, known_labels: Any
     ) -> tuple[Clustering, Settings]:
-        X = X if sparse.issparse(X) else as_frame(X)
-        validate_data(self, X, skip_check_array=True)
-        weights = check_weights(sample_weight, X.shape[0])
-        settings = checked_settings(self, X.shape[0] if weights is None else weights.sum())
+        X = as_columns(X)
+        X = X if is_dask(X) or sparse.issparse(X) else as_frame(X)
+        validate_data(self, columns_of(X) if is_dask(X) else X, skip_check_array=True)
+        table = table_of_vectors(X, sample_weight)
+        sample = direction_sample(table, check_seed(self.random_state))
+        settings = checked_settings(self, round(sample.counts.sum(), 6))
         known = known_rows(X, known_labels)
-        return cluster_directions(as_matrix(X), weights, settings, self.compute_labels, known), settings
+        return cluster_directions(table, sample, settings, self.compute_labels, known), settings
 
     def _cluster_distances(self, X: Any) -> tuple[Clustering, Settings]:
         X = X if sparse.issparse(X) else as_frame(X)
@@ -338,7 +344,7 @@ class DLCC(ClusterMixin, Estimator):
         if clustering.schema is not None:
             self.column_types_ = {column.name: column.type for column in clustering.schema.columns}
         if clustering.importances is not None:
-            self.feature_importances_ = clustering.importances
+            self.feature_importances_ = np.ones(1) if self._is_packed else clustering.importances
         rows = clustering.rows
         if rows is not None:
             is_outlier = rows.outlier_scores > outlier_limit(self)
@@ -384,7 +390,7 @@ class DLCC(ClusterMixin, Estimator):
         name, `cluster_name` follows `cluster`. A heading that `X` already has gets a number, as in `depth_2`.
         Sparse `X` gives only the results.
         """
-        names = fitted_clustering(self).names.shown
+        X, names = as_columns(X), fitted_clustering(self).names.shown
         if is_dask(X):
             self._checked_columns(columns_of(X))
             return lazily_assigned(X, partial(_score_by_name, portable(self)), names)
@@ -407,6 +413,11 @@ class DLCC(ClusterMixin, Estimator):
 
     def score(self, X: Any, y: Any = None) -> float:
         "How much better the clusters describe the rows of `X` than one cluster does, in log likelihood a row."
+        if is_dask(X):
+            gains, counts = self._over_partitions(_gain_and_count, X)
+            if not counts.any():
+                raise ValueError("X has no values to score: every row is all gaps or all zeros.")
+            return float(np.average(gains, weights=counts))
         with workers(self.n_jobs):
             return fitted_clustering(self).predictor.likelihood_gain(self._encoded(X))
 
@@ -482,7 +493,7 @@ class DLCC(ClusterMixin, Estimator):
         return changes_table(clustering.changes, clustering.names.texts)
 
     def _checked_columns(self, X: Any) -> Any:
-        X = self._own_columns(X)
+        X = self._own_columns(as_columns(X))
         check_columns(self, columns_of(X) if is_dask(X) else X)
         return X
 
@@ -497,14 +508,22 @@ class DLCC(ClusterMixin, Estimator):
             return stability_of(fitted_clustering(self))
 
     def _over_partitions(self, function: Callable[["DLCC", Any], tuple[Any, ...]], X: Any) -> Any:
-        return over_rows(partitions_of(X), partial(function, portable(self)))[1:]
+        return over_rows(partitions_of(as_columns(X)), partial(function, portable(self)))[1:]
+
+    @property
+    def _is_packed(self) -> bool:
+        "Whether the model was fitted on one column of lists."
+        view = fitted_clustering(self).predictor.view
+        return isinstance(view, CosineView) and len(view.axes) != self.n_features_in_
 
     def _encoded(self, X: Any) -> Any:
         clustering = fitted_clustering(self)
         if clustering.needs_finite_numbers:
             return check_predict_table(self, X)
         table = clustering.as_table(X)
-        check_columns(self, table)
+        # A column of lists and a matrix may stand for each other; encoding checks their width.
+        if not (self._is_packed or (isinstance(clustering.predictor.view, CosineView) and is_packed(table))):
+            check_columns(self, table)
         return clustering.encode(table)
 
     def _coordinates(self, X: Any) -> FloatArray:
@@ -512,7 +531,7 @@ class DLCC(ClusterMixin, Estimator):
         return fitted_clustering(self).predictor.view.place(self._encoded(X))
 
     def _algorithm_revision(self) -> int:
-        return 3 if strategy_of(self) == "auto" else 1
+        return 4 if strategy_of(self) == "auto" else 1
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -549,6 +568,12 @@ def _score_by_name(model: DLCC, X: Any) -> tuple[IntArray, FloatArray, FloatArra
 
 def _compact_labels(model: DLCC, frame: pd.DataFrame) -> tuple[IntArray]:
     return (model.predict(frame).astype(np.min_scalar_type(-model.n_clusters_)),)
+
+
+def _gain_and_count(model: DLCC, frame: pd.DataFrame) -> tuple[FloatArray, IntArray]:
+    predictor, values = fitted_clustering(model).predictor, model._encoded(frame)
+    count = np.count_nonzero(~is_empty(predictor.view, values))
+    return np.array([predictor.likelihood_gain(values) if count else 0.0]), np.array([count])
 
 
 def _memberships(model: DLCC, frame: pd.DataFrame) -> tuple[FloatArray]:

@@ -23,8 +23,10 @@ from .steering import merged_labels, rivals_of, with_centres
 from ...columns.schema import Schema, as_frame, as_matrix
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_integer
+from ...partitions.vectors import as_columns, as_vectors
 from ...partitions.working_sample import Sample
 from ...stats.space import Space
+from ...views.directions import CosineView
 from ...views.distances import Landmarks, check_distances
 from ...views.table import TableView
 
@@ -139,13 +141,15 @@ class Clustering:
     def as_table(self, X: Any) -> Any:
         "`X` as a DataFrame, unless it is sparse and may stay so."
         if not sparse.issparse(X):
-            return as_frame(X)
+            return as_frame(as_columns(X) if isinstance(self.predictor.view, CosineView) else X)
         return X if self.schema is None else as_frame(X.toarray())
 
     def encode(self, table: Any) -> Any:
         "The rows of a table from `as_table`, as the predictor takes them."
         if self.landmarks is not None:
             return self.landmarks.place(check_distances(table))
+        if isinstance(self.predictor.view, CosineView):
+            return as_vectors(table, len(self.predictor.view.axes))
         return as_matrix(table) if self.schema is None else self.schema.encode(table)
 
     def for_rows(self, labels: IntArray) -> IntArray:
