@@ -73,7 +73,9 @@ def measure(n_rows):
     for width in 2, 10, 50:
         table = f"{n_rows:,} x {width}"
         for place, (column, shift) in SHIFTS.items():
-            find(f"{table}, 50 rows {place}", with_group(three_clusters(n_rows, width), 50, column, shift), 50)
+            find(
+                f"{table}, 50 rows {place}", with_group(three_clusters(n_rows, width), 50, column, shift), 50
+            )
     for noise in "Student's t, 3", "lognormal", "counts", "scattered outliers":
         X = with_group(three_clusters(n_rows, 5, noise), 50, -1, -50)
         find(f"{n_rows:,} x 5, 50 rows beside {noise}", X, 50)

@@ -145,3 +145,55 @@ def test_a_group_too_rare_for_the_sample_tops_the_outlier_scores(column, shift):
     rare = np.flatnonzero(groups == 0)[:10]
     X[rare, column] += shift
     assert set(np.argsort(-dn.DLCC().fit(X).outlier_scores_)[:10]) == set(rare)
+
+
+TOPICS = np.arange(14_000) % 7 // 3
+VECTORS = (np.eye(3, 24)[TOPICS] + np.random.default_rng(0).normal(0, 0.08, (14_000, 24))).astype(np.float32)
+
+
+@pytest.fixture(scope="module")
+def by_cosine():
+    return dn.DLCC(similarity="cosine").fit(VECTORS)
+
+
+@pytest.fixture
+def never_gathered(monkeypatch):
+    for collection in da.Array, dd.DataFrame, dd.Series:
+        monkeypatch.setattr(collection, "compute", lambda *_, **__: pytest.fail("The table was gathered."))
+
+
+@pytest.mark.usefixtures("client", "never_gathered")
+def test_directions_are_fitted_and_scored_in_pieces(by_cosine):
+    lazy = da.from_array(np.vstack([VECTORS[::-1], np.zeros((9, 24), np.float32)]), ((9000, 0, 5000, 9), 10))
+    model = dn.DLCC(similarity="cosine").fit(lazy)
+    assert (
+        adjusted_rand_score(TOPICS, by_cosine.labels_) == 1 and model.explanation_ == by_cosine.explanation_
+    )
+    assert np.array_equal(model.labels_, np.r_[by_cosine.labels_[::-1], [-1] * 9])
+    assert np.allclose(model.depth_[:-9], by_cosine.depth_[::-1])
+    assert model.score(lazy) == pytest.approx(by_cosine.score(VECTORS))
+
+
+@pytest.mark.usefixtures("never_gathered")
+def test_the_score_of_a_lazy_table_is_the_local_one(local):
+    assert local.score(lazily(TABLE)) == pytest.approx(local.score(TABLE))
+
+
+@pytest.mark.usefixtures("never_gathered")
+@pytest.mark.parametrize("options", [{}, {"dtype_backend": "pyarrow"}])
+def test_embeddings_may_be_one_column_of_lists(by_cosine, tmp_path, options):
+    texts = pd.DataFrame({"id": np.arange(len(VECTORS) + 1), "embedding": [*VECTORS, None]})
+    (tmp_path / "in").mkdir()
+    for part, start in enumerate(range(0, len(texts), 5000)):
+        texts[start : start + 5000].to_parquet(tmp_path / "in" / f"{part}.parquet", index=False)
+    table = dd.read_parquet(tmp_path / "in", **options)
+    model = dn.DLCC(similarity="cosine", compute_labels=False).fit(table["embedding"])
+    expected = np.r_[by_cosine.labels_, -1]
+    model.assign(table).drop(columns="embedding").to_parquet(tmp_path / "out")
+    assert np.array_equal(pd.read_parquet(tmp_path / "out")["cluster"], expected)
+    for fitted in model, by_cosine:
+        for given in table["embedding"], table[["embedding"]], texts["embedding"]:
+            assert np.array_equal(fitted.predict(given), expected)
+    assert np.array_equal(model.predict(VECTORS), by_cosine.labels_)
+    with pytest.raises(ValueError, match="23 numbers each, where 24"):
+        model.predict(VECTORS[:, 1:])

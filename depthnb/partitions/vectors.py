@@ -27,7 +27,7 @@ def is_packed(table: Any) -> bool:
     if not isinstance(table, pd.DataFrame) or table.shape[1] != 1 or table.dtypes.iloc[0].kind not in "OU":
         return False
     column = table.iloc[:, 0]
-    first = next(iter(column[column.notna()].iloc[:1]), [])
+    first: Any = next(iter(column[column.notna()].iloc[:1]), [])
     if isinstance(first, str) and first.startswith("["):
         raise ValueError(
             f"The lists in column {column.name!r} have become text. Dask does that to objects, unless the table "

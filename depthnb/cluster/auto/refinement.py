@@ -101,9 +101,11 @@ def _finest_islands(
     sizes = clump_sizes(inside) if len(inside) > _CLUMP_ROWS else np.zeros(1)
     is_tiny = (sizes > 0) & (sizes < ISLAND_ROWS)
     least = int(np.quantile(sizes[is_tiny], 0.1)) if is_tiny.mean() >= _THIN_SHARE else ISLAND_ROWS
-    found = _island_labels(points, weights, regions, is_thin, max(least, _FEWEST_ISLAND_ROWS))
-    is_same = found is not regions or least == ISLAND_ROWS
-    return found if is_same else _island_labels(points, weights, regions, is_thin, ISLAND_ROWS)
+    if _FEWEST_ISLAND_ROWS <= least < ISLAND_ROWS:
+        found = _island_labels(points, weights, regions, is_thin, least)
+        if found is not regions:
+            return found
+    return _island_labels(points, weights, regions, is_thin, ISLAND_ROWS)
 
 # %% ../../../nbs/cluster/auto/refinement.ipynb #4de43850
 _KEPT_ROWS = 3 * SAMPLE_ROWS

@@ -56,7 +56,7 @@ def _merge_far(parts: Sequence[FarRows | None], room: int) -> FarRows | None:
         return held[0] if held else None
     *columns, totals, quotas = zip(*held, strict=True)
     values, weights, strata, hashes = map(np.concatenate, columns)
-    return _thinned(FarRows(values, weights, strata, hashes, sum(totals), min(quotas)), room)
+    return _thinned(FarRows(values, weights, strata, hashes, np.sum(totals, axis=0), min(quotas)), room)
 
 # %% ../../../nbs/cluster/auto/survey.ipynb #fd86a261
 @dataclass(frozen=True)
@@ -112,7 +112,8 @@ def _sizes(prototypes: IntArray, weights: FloatArray | None, predictor: Predicto
 
 def _survey_rows(rows: Rows, surveyor: Surveyor) -> Survey:
     predictor, nothing = surveyor.predictor, np.zeros(0, np.int32)
-    prototypes, depths, scores = nothing, np.zeros(0), np.zeros(0)
+    prototypes: IntArray = nothing
+    depths, scores = np.zeros(0), np.zeros(0)
     sizes, far = np.zeros(len(predictor.points)), None
     if rows.frame.shape[0]:
         values = surveyor.encode(rows.frame)
@@ -129,7 +130,7 @@ def _survey_rows(rows: Rows, surveyor: Surveyor) -> Survey:
 
 def _merge_surveys(parts: Sequence[Survey], room: int) -> Survey:
     sizes, far, rows = zip(*parts, strict=True)
-    return Survey(sum(sizes), _merge_far(far, room), tuple(part for some in rows for part in some))
+    return Survey(np.sum(sizes, axis=0), _merge_far(far, room), tuple(part for some in rows for part in some))
 
 # %% ../../../nbs/cluster/auto/survey.ipynb #1df3a1ed
 def survey(table: Partitions, surveyor: Surveyor) -> Survey:

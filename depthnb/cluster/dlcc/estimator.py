@@ -27,6 +27,7 @@ from depthnb.cluster.auto.routes import (
     cluster_geometry,
     cluster_table,
     recounted,
+    with_rare_rows,
 )
 from ..auto.splitting import divide_cluster
 from ..auto.stability import confidence_of, stability_of
@@ -478,6 +479,7 @@ class DLCC(ClusterMixin, Estimator):
         found = fitted_clustering(fresh)
         with workers(self.n_jobs):
             frame, weights = drawn_rows(X, sample_weight, rows_to_compare(found))
+            frame, weights = with_rare_rows(found, X, sample_weight, frame, weights)
             recount = partial(recounted, X=X, sample_weight=sample_weight, keeps_rows=self.compute_labels)
             clustering = updated(old, snapshot_of(self), found, frame, weights, recount)
         model = copy(self)
