@@ -1,21 +1,28 @@
-"""Fit, label and write a Parquet table on one-thread workers limited to 1.5 GB, against Dask with KMeans.
+"""Fit, label and write tables on one-thread workers limited to 1.5 GB, against Dask with KMeans.
 
-    python benchmarks/out_of_core.py [ROWS ...]      # such as 1e7 1e8; about 170 bytes of disk a row
+    python benchmarks/out_of_core.py [ROWS ...]           # such as 1e7 1e8; about 170 bytes of disk a row
+    python benchmarks/out_of_core.py --embeddings [ROWS]  # of 384 columns, 5e6 by default; 1.6 kB of disk a row
 
 The files go to a temporary folder, under TMPDIR, which is removed.
 """
 
+import argparse
+import multiprocessing
 import shutil
-import sys
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import dask.array as da
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 from distributed import Client, LocalCluster
 from measure import own_peak_gigabytes, report
 from sklearn.cluster import KMeans
@@ -84,6 +91,28 @@ def spilled_bytes(dask_worker):
     )
 
 
+def label_file(model, path, repeats):
+    """What a worker does for one partition, in a process that needs no other."""
+    start = time.perf_counter()
+    for _ in range(repeats):
+        with TemporaryDirectory(dir=path.parent.parent) as folder:
+            model.assign(pd.read_parquet(path, use_threads=False)).to_parquet(Path(folder) / "out.parquet")
+    return time.perf_counter() - start
+
+
+def independent_gain(model, source):
+    """How many times the work of one process two get done, if they share nothing but the machine."""
+    task = copy(model).set_params(n_jobs=1), min(source.iterdir())
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
+
+        def run(n_processes, repeats):
+            futures = [pool.submit(label_file, *task, repeats) for _ in range(n_processes)]
+            return max(future.result() for future in futures)
+
+        run(2, 1)
+        return 2 * run(1, 8) / run(2, 8)
+
+
 def measure(n_rows, home, times_one_worker):
     """Report on one size, and return its seconds a row."""
     source, target, size = home / "in", home / "out", f"{n_rows:,} rows"
@@ -108,21 +137,93 @@ def measure(n_rows, home, times_one_worker):
     if times_one_worker:
         with warmed_cluster(1, home):
             alone = sum(run_dlcc(source, target)[1:])
-        detail = f"{alone:.1f} s to {total:.1f} s, a gain of {alone / total:.2f}; the ideal is taken as 2"
+        ideal = independent_gain(model, source)
+        detail = f"{alone:.1f} s to {total:.1f} s, a gain of {alone / total:.2f}; processes gain {ideal:.2f}"
         report(
-            f"{size}, one worker to two: share of the ideal gain",
-            alone / total / 2,
-            at_least=0.8,
+            f"{size}, one worker to two: share of what independent processes gain",
+            alone / total / ideal,
+            at_least=0.95,
             detail=detail,
         )
     shutil.rmtree(source)
     return total / n_rows
 
 
+WIDTH, BLOCK_ROWS, RARE_ROWS = 384, 40_000, 100
+TOPICS = np.random.default_rng(0).normal(size=(21, WIDTH)).astype(np.float32)
+
+
+def embeddings(number, n_rows):
+    """Vectors on twenty topics, and their topics. The first block starts with a rare one."""
+    rng = np.random.default_rng(number)
+    topics = rng.integers(len(TOPICS) - 1, size=n_rows)
+    topics[: RARE_ROWS * (number == 0)] = len(TOPICS) - 1
+    return TOPICS[topics] + rng.standard_normal((n_rows, WIDTH), np.float32), topics
+
+
+def vector_block(block_id, lengths):
+    return embeddings(block_id[0], lengths[block_id[0]])[0]
+
+
+def write_vectors(number, n_rows, folder, as_lists):
+    vectors = embeddings(number, n_rows)[0]
+    if as_lists:
+        columns = {"embedding": pa.ListArray.from_arrays(np.arange(n_rows + 1) * WIDTH, vectors.ravel())}
+    else:
+        columns = {f"x{place}": column for place, column in enumerate(vectors.T)}
+    pq.write_table(pa.table(columns), folder / f"{number:05d}.parquet", use_dictionary=False)
+
+
+def stored_embeddings(storage, n_rows, source, client):
+    lengths = np.diff([*range(0, n_rows, BLOCK_ROWS), n_rows]).tolist()
+    if storage == "Zarr":
+        chunks = tuple(lengths), (WIDTH,)
+        meta = np.zeros((0, 0), np.float32)
+        da.map_blocks(vector_block, lengths=lengths, chunks=chunks, meta=meta).to_zarr(str(source))
+        return da.from_zarr(str(source))
+    source.mkdir()
+    options = {"folder": source, "as_lists": storage.endswith("lists")}
+    client.gather(client.map(write_vectors, range(len(lengths)), lengths, **options))
+    return dd.read_parquet(source)
+
+
+def measure_embeddings(storage, n_rows, home):
+    source, size = home / "vectors", f"{n_rows:,} x {WIDTH}, {storage}"
+    with warmed_cluster(2, home) as client:
+        table = stored_embeddings(storage, n_rows, source, client)
+        start = time.perf_counter()
+        model = dn.DLCC(similarity="cosine", compute_labels=False).fit(table)
+        fitted = time.perf_counter()
+        labels = model.predict(table)
+        labelled = time.perf_counter()
+        score = model.score(table)
+        seconds = np.diff([start, fitted, labelled, time.perf_counter()])
+        spilled, peaks = sum(client.run(spilled_bytes).values()), client.run(own_peak_gigabytes).values()
+    shutil.rmtree(source)
+    topics = embeddings(0, min(n_rows, BLOCK_ROWS))[1]
+    detail = "fit {:.1f} s, label {:.1f} s, score {:.1f} s".format(*seconds) + f", which is {score:.1f}"
+    report(f"{size}: ARI", adjusted_rand_score(topics, labels[: len(topics)]), at_least=0.95, detail=detail)
+    is_found = labels == labels[0]
+    jaccard = is_found[:RARE_ROWS].sum() / (RARE_ROWS + is_found[RARE_ROWS:].sum())
+    report(f"{size}: a topic of {RARE_ROWS} rows, Jaccard index", jaccard, at_least=0.9)
+    share, detail = sum(peaks) / (4e-9 * n_rows * WIDTH), f"{sum(peaks):.2f} GB"
+    report(f"{size}: the workers' peaks together, over the table", share, at_most=0.5, detail=detail)
+    report(f"{size}: spilled, MB", spilled / 1e6, at_most=0)
+    report(f"{size}: the client's peak, GB", own_peak_gigabytes(), at_most=1)
+
+
 if __name__ == "__main__":
     warnings.filterwarnings("error", "Sending large graph")
-    sizes = sorted(int(float(text)) for text in sys.argv[1:] or ["2e6", "8e6"])
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("rows", nargs="*", type=float, default=[2e6, 8e6])
+    parser.add_argument("--embeddings", nargs="?", type=float, const=5e6, metavar="ROWS")
+    arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
-        costs = [measure(n_rows, Path(folder), n_rows == sizes[-1]) for n_rows in sizes]
-    if len(sizes) > 1:
-        report("Time a row, largest table over smallest", costs[-1] / costs[0], at_most=1.1)
+        if arguments.embeddings:
+            for storage in "Parquet", "Parquet, one column of lists", "Zarr":
+                measure_embeddings(storage, int(arguments.embeddings), Path(folder))
+        else:
+            sizes = sorted(map(int, arguments.rows))
+            costs = [measure(n_rows, Path(folder), n_rows == sizes[-1]) for n_rows in sizes]
+            if len(sizes) > 1:
+                report("Time a row, largest table over smallest", costs[-1] / costs[0], at_most=1.1)

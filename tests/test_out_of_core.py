@@ -100,7 +100,7 @@ def test_assign_computes_nothing_until_asked(local):
 
 
 def test_a_worker_dying_in_each_pass_changes_nothing(local, tmp_path, short_timeout):
-    passes = ["measure", "weigh_buckets", "shortlisted", "count_rows", "label_rows"]
+    passes = ["measure", "weigh_buckets", "shortlisted", "survey_rows", "label_rows"]
 
     def die():
         time.sleep(1)  # a nanny does not replace a worker that dies before reporting its start

@@ -8,7 +8,7 @@ __all__ = ['Rows', 'take_rows', 'Partitions', 'check_weights', 'columns_of', 'pa
 # %% ../../nbs/partitions/table.ipynb #25e2f01d
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 from uuid import uuid4
 
 import numpy as np
@@ -33,15 +33,24 @@ def take_rows(frame: Any, rows: Any) -> Any:
     return frame.iloc[rows] if isinstance(frame, pd.DataFrame) else frame[rows]
 
 
-def _task(function: Callable[..., Any], *arguments: Any) -> Any:
+def _task(function: Callable[..., Any], *arguments: Any, name: str = "") -> Any:
     from dask import delayed  # a table in memory should not wait for Dask to load
 
-    key = f"{function.__name__.strip('_')}-{uuid4().hex}"
+    key = f"{(name or function.__name__).strip('_')}-{uuid4().hex}"
     return delayed(run_task)(function, get_config(), *arguments, dask_key_name=key)
 
 
 def _sent(values: Sequence[Any]) -> list[Any]:
     return [as_dask_input(value) for value in values]
+
+
+_Step: TypeAlias = tuple[Callable[..., Any], tuple[Any, ...]]  # a function, and the arguments after the part
+
+
+def _after(part: Any, steps: Sequence[_Step]) -> Any:
+    for function, shared in steps:
+        part = function(part, *shared)
+    return part
 
 
 def _pair(first: Any, second: Any) -> tuple[Any, Any]:
@@ -61,15 +70,23 @@ _FAN_IN = 4
 class Partitions:
     "One value for each partition of a table. If `is_lazy`, each pass computes them anew and none is kept."
 
-    parts: Sequence[Any]
+    sources: Sequence[Any]
     is_lazy: bool
+    steps: tuple[_Step, ...] = ()  # that a lazy source has still to take
+
+    @property
+    def parts(self) -> Sequence[Any]:
+        "A lazy part takes all its steps in one task, so that no partition waits in memory or moves between them."
+        if not self.steps:
+            return self.sources
+        steps = as_dask_input(self.steps)
+        return [_task(_after, source, steps, name=self.steps[-1][0].__name__) for source in self.sources]
 
     def map(self, function: Callable[..., Any], *shared: Any) -> "Partitions":
         "`function(part, *shared)` for each part."
-        if not self.is_lazy:
-            return Partitions([function(part, *shared) for part in self.parts], False)
-        sent = _sent(shared)
-        return Partitions([_task(function, part, *sent) for part in self.parts], True)
+        if self.is_lazy:
+            return Partitions(self.sources, True, (*self.steps, (function, shared)))
+        return Partitions([function(part, *shared) for part in self.parts], False)
 
     def persisted(self) -> "Partitions":
         "The same parts, computed once and kept where they are. For parts far smaller than the table."
@@ -175,7 +192,7 @@ def partitions_of(table: Any, sample_weight: Any = None) -> Partitions:
     blocks = (
         table.to_delayed() if hasattr(table, "columns") else list(table.rechunk({1: -1}).to_delayed()[:, 0])
     )
-    weights: Sequence[Any] = [None] * len(blocks)
-    if sample_weight is not None:
-        weights = _lazy_weights(sample_weight, Partitions(blocks, True).map(len).gather())
+    if sample_weight is None:
+        return Partitions(blocks, True).map(_rows_of, None)
+    weights = _lazy_weights(sample_weight, Partitions(blocks, True).map(len).gather())
     return Partitions([_task(_rows_of, *pair) for pair in zip(blocks, weights, strict=True)], True)

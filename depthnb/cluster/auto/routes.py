@@ -194,13 +194,11 @@ def recounted(clustering: Clustering, X: Any, sample_weight: Any, keeps_rows: bo
     return replace(clustering, counts=replace(clustering.counts, sizes=found.sizes), rows=found.joined_rows)
 
 
-def _is_in_rare_group(frame: Any, predictor: Predictor, encode: Callable[[Any], Any]) -> BoolArray:
-    return predictor.locate(encode(frame)) >= predictor.n_sampled if len(frame) else np.zeros(0, bool)
-
-
-def _rare_rows(rows: Rows, predictor: Predictor, encode: Callable[[Any], Any]) -> Rows:
-    is_rare = _is_in_rare_group(rows.frame, predictor, encode)
-    return Rows(rows.frame[is_rare], None if rows.weights is None else rows.weights[is_rare])
+def _rows_among(rows: Rows, predictor: Predictor, encode: Callable[[Any], Any], is_wanted: BoolArray) -> Rows:
+    if not len(rows.frame):
+        return rows
+    kept = np.r_[is_wanted, False][predictor.locate(encode(rows.frame))]
+    return Rows(rows.frame[kept], None if rows.weights is None else rows.weights[kept])
 
 
 def with_rare_rows(
@@ -211,12 +209,21 @@ def with_rare_rows(
     if not isinstance(predictor, Predictor) or predictor.rare is None:
         return frame, weights
     table, encode = _table_for(clustering, X, sample_weight)
-    rare = table.map(_rare_rows, predictor, encode).persisted()
-    extents = extents_of(rare)
-    drawn, rows = draw_sample(rare, extents, SAMPLE_ROWS)
-    counts = np.bincount(rows, minlength=len(drawn)) * (extents.total / len(rows))
-    stays = ~_is_in_rare_group(frame, predictor, encode)
-    return pd.concat([frame[stays], drawn]), np.r_[weights[stays], counts]
+    prototypes, points = predictor.locate(encode(frame)), predictor.points
+    is_rare = np.arange(len(points)) >= predictor.n_sampled
+    # A prototype with no row goes with its neighbour, and in the view a rare group may lie on top of it.
+    held = np.union1d(prototypes[prototypes >= 0], np.flatnonzero(is_rare))
+    is_misled = ~is_rare & is_rare[held[nearest(build_index(points[held]), points, 1)[0][:, 0]]]
+    stays = prototypes < predictor.n_sampled
+    frames, counts = [frame[stays]], [weights[stays]]
+    for is_wanted in is_rare, is_misled:
+        if clustering.counts.sizes[is_wanted].any():
+            some = table.map(_rows_among, predictor, encode, is_wanted).persisted()
+            extents = extents_of(some)
+            drawn, rows = draw_sample(some, extents, SAMPLE_ROWS)
+            frames.append(drawn)
+            counts.append(np.bincount(rows, minlength=len(drawn)) * (extents.total / len(rows)))
+    return pd.concat(frames), np.concatenate(counts)
 
 
 def _noting_the_method(clustering: Clustering, partition: Partition, total: float) -> Clustering:
