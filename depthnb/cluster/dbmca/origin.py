@@ -37,7 +37,12 @@ def has_bundles(units: FloatArray) -> bool:
     return _best_silhouette(units) > _best_silhouette(gaussian) + _MARGIN
 
 # %% ../../../nbs/cluster/dbmca/origin.ipynb #2ce5aae2
-_FEWEST_ROWS, _LEAST_SHARE, _SURE_GAP, _LEAST_OPPOSED = 15, 0.05, 1.4, 0.1
+_FEWEST_ROWS, _LEAST_SHARE, _SURE_GAP, _LEAST_OPPOSED = 15, 0.05, 1.4, 0.05
+
+
+def _points_every_way(units: FloatArray) -> bool:
+    some = units[sample_rows(len(units), _COMPARED_ROWS)]
+    return bool(np.mean(some @ some.T < 0) > _LEAST_OPPOSED) and not has_bundles(units)
 
 
 def radius_of_origin_group(units: FloatArray, lengths: FloatArray) -> float:
@@ -57,7 +62,5 @@ def radius_of_origin_group(units: FloatArray, lengths: FloatArray) -> float:
     near = ordered[cut - 1 - strays : cut + strays + 1]
     widest = np.diff(near).argmax()
     radius = float(near[widest : widest + 2].mean())
-    short = units[lengths < radius]
-    some = short[sample_rows(len(short), _COMPARED_ROWS)]
-    is_around = np.mean(some @ some.T < 0) > _LEAST_OPPOSED
-    return radius if is_around and not has_bundles(short) else 0.0
+    is_short = lengths < radius
+    return radius if _points_every_way(units[is_short]) and not _points_every_way(units[~is_short]) else 0.0
