@@ -11,6 +11,7 @@ import os
 import re
 import sys
 import tempfile
+import time
 from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
 from difflib import unified_diff
@@ -116,6 +117,11 @@ def faults_of(path, flags=(), refresh=False):
     return list(stale_cells(json.loads(text)["cells"], outputs))
 
 
+def timed_faults(path, **options):
+    start = time.perf_counter()
+    return faults_of(path, **options), time.perf_counter() - start
+
+
 def pages(places):
     found = [page for place in places for page in ([place] if place.is_file() else place.rglob("*.ipynb"))]
     return sorted(page.absolute() for page in found if ".ipynb_checkpoints" not in page.parts)
@@ -127,16 +133,21 @@ def main():
     parser.add_argument("--refresh", action="store_true", help="store the outputs instead of comparing them")
     parser.add_argument("--flags", default="", help="also run the cells with these flags, such as slow")
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--durations", type=int, default=0, metavar="N", help="list the N slowest pages")
     args = parser.parse_args()
     if empty := [str(place) for place in args.places if not pages([place])]:
         parser.error(f"there is no notebook at {', '.join(empty)}")
     paths, n_faults = pages(args.places or FOLDERS), 0
-    run = partial(faults_of, flags=args.flags.split(), refresh=args.refresh)
+    run = partial(timed_faults, flags=args.flags.split(), refresh=args.refresh)
+    seconds = {}
     with ProcessPoolExecutor(args.workers) as pool:
-        for path, faults in zip(paths, pool.map(run, paths), strict=True):
+        for path, (faults, duration) in zip(paths, pool.map(run, paths), strict=True):
+            seconds[path] = duration
             for fault in faults:
                 print(f"{os.path.relpath(path)}: {fault}", flush=True)
             n_faults += len(faults)
+    for path in sorted(seconds, key=seconds.get, reverse=True)[: args.durations]:
+        print(f"{seconds[path]:.1f}s {os.path.relpath(path)}")
     print(f"{len(paths)} notebooks, {n_faults} faults")
     if n_faults and not args.refresh:
         print("If a change of output is meant, store it with `python run.py refresh PAGE`.")

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from functools import cache
 
 import dask.array as da
 import dask.dataframe as dd
@@ -19,9 +20,14 @@ X = make_blobs(14_000, 3, centers=5, random_state=0)[0]
 MAX = {"strategy": "max", "n_neighbors": 25, "delta": 0.3}
 
 
+@cache
+def local_fit(**options):
+    return dn.DLCC(**options).fit(X)
+
+
 @pytest.mark.parametrize(("options", "stage"), [({}, "label_rows"), (MAX, "centres_of_block")])
 def test_labels_equal_the_local_ones_for_any_chunking(client, options, stage):
-    local = dn.DLCC(**options).fit(X)
+    local = local_fit(**options)
     for table in da.from_array(X, (3001, 2)), dd.from_pandas(pd.DataFrame(X), npartitions=3):
         with get_task_stream(client) as stream:
             fitted = dn.DLCC(**options).fit(table)
@@ -83,4 +89,4 @@ def test_a_worker_dying_in_mid_fit_changes_nothing(tmp_path, n_workers, short_ti
     with loopback_cluster(n_workers) as cluster, Client(cluster) as client:
         client.register_plugin(DieOnce())
         labels = dn.DLCC(**MAX).fit_predict(da.from_array(X, 5000))
-    assert died.exists() and np.array_equal(labels, dn.DLCC(**MAX).fit_predict(X))
+    assert died.exists() and np.array_equal(labels, local_fit(**MAX).labels_)
