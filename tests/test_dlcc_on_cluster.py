@@ -25,7 +25,7 @@ def local_fit(**options):
     return dn.DLCC(**options).fit(X)
 
 
-@pytest.mark.parametrize(("options", "stage"), [({}, "label_rows"), (MAX, "centres_of_block")])
+@pytest.mark.parametrize(("options", "stage"), [({}, "survey_rows"), (MAX, "centres_of_block")])
 def test_labels_equal_the_local_ones_for_any_chunking(client, options, stage):
     local = local_fit(**options)
     for table in da.from_array(X, (3001, 2)), dd.from_pandas(pd.DataFrame(X), npartitions=3):
