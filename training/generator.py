@@ -15,6 +15,7 @@ from typed import documents, ticked_boxes, times
 from depthnb.core.validation import FloatArray, IntArray
 from structures import (
     Rng,
+    baskets,
     blob_field,
     centres,
     ellipsoids,
@@ -182,6 +183,7 @@ KINDS = {
     "word counts": 80,
     "latent classes": 240,
     "figures": 1100,
+    "baskets": 80,
     "minority": 90,
     "handful": 70,
     "population": 480,
@@ -199,6 +201,7 @@ _MEASURED = {
 _AS_THEY_ARE = {
     "blobs": ellipsoids,
     "figures": figures,
+    "baskets": baskets,
     "minority": minority,
     "handful": handful,
     "population": population,

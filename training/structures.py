@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
            'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'blob_field', 'figures',
-           'topics', 'word_counts', 'latent_classes', 'minority', 'handful', 'population']
+           'topics', 'word_counts', 'latent_classes', 'baskets', 'minority', 'handful', 'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
@@ -344,6 +344,19 @@ def latent_classes(rng: Rng, n_rows: int) -> tuple[pd.DataFrame, IntArray]:
             slips = rng.random(n_rows) < rng.uniform(0.02, 0.3)
             columns[f"echo {place}"] = np.where(slips, rng.permutation(answers), answers).astype(str) + "."
     return pd.DataFrame(columns), labels
+
+# %% structures.ipynb #4fcb3605
+def baskets(rng: Rng, n_rows: int) -> Groups:
+    count = group_count(rng, n_rows, 8)
+    labels = memberships(rng, n_rows, count)
+    width = max(3, int(count * log_uniform(rng, 1, 4)))
+    is_usual = (np.arange(width) % count == np.arange(count)[:, None]) | (
+        rng.random((count, width)) < rng.choice([0, 0.2])
+    )
+    slip = rng.choice([0, 0.03, 0.1])
+    is_bought = is_usual[labels] != (rng.random((n_rows, width)) < slip)
+    amounts = log_uniform(rng, 5, 40, width) * rng.lognormal(0, rng.uniform(0, 0.7), (n_rows, width))
+    return is_bought * (rng.poisson(amounts) if rng.random() < 0.5 else amounts).astype(float), labels
 
 # %% structures.ipynb #b866beb0
 def minority(rng: Rng, n_rows: int) -> Groups:

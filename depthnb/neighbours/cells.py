@@ -28,7 +28,9 @@ def packed(points: FloatArray) -> Floats:
 
 # %% ../../nbs/neighbours/cells.ipynb #4fd4c7d3
 @inlined_kernel
-def scan(values: Floats, start: int, count: int, queries: FloatArray, query: int, out: Floats) -> None:
+def scan(
+    values: Floats, start: int | np.intp, count: int, queries: FloatArray, query: int, out: Floats
+) -> None:
     "Fill `out` with the squared distances from a query to the list of `count` at `start`. A gap adds nothing."
     # Kernels pass np.intp(0) for `start`, as numba would compile this again for a literal 0.
     size, axis, width = np.uint64(count), 0, queries.shape[1]  # unsigned places need no check for wrapping
@@ -74,12 +76,17 @@ class InvertedFile(NamedTuple):
 
 
 @kernel
-def near_rows(cells: InvertedFile, queries: FloatArray, is_settled: BoolArray) -> IntArray:
-    "For each query, the nearest point in its cell; or any one, if the cell `is_settled`."
+def _scan_cells(
+    cells: InvertedFile,
+    queries: FloatArray,
+    is_settled: BoolArray,
+    scanned: Floats,
+    bits: IntArray,
+    found: IntArray,
+) -> None:
     anchors, starts, rows, values = cells
-    width, found = queries.shape[1], np.empty(len(queries), np.int32)
-    scanned = np.empty(_LONGEST, np.float32)
-    bits, n_anchors = scanned.view(np.int32), len(anchors) // width
+    width = queries.shape[1]
+    n_anchors = len(anchors) // width
     for query in range(len(queries)):
         scan(anchors, np.intp(0), n_anchors, queries, query, scanned)
         cell = min(least_of(bits, n_anchors), len(starts) - 2)
@@ -89,6 +96,13 @@ def near_rows(cells: InvertedFile, queries: FloatArray, is_settled: BoolArray) -
         else:
             scan(values, start * width, count, queries, query, scanned)
             found[query] = rows[start + least_of(bits, count)]
+
+
+def near_rows(cells: InvertedFile, queries: FloatArray, is_settled: BoolArray) -> IntArray:
+    "For each query, the nearest point in its cell; or any one, if the cell `is_settled`."
+    scanned = np.empty(_LONGEST, np.float32)
+    found = np.empty(len(queries), np.int32)
+    _scan_cells(cells, queries, is_settled, scanned, scanned.view(np.int32), found)
     return found
 
 
@@ -99,15 +113,20 @@ def pure_cells(cells: InvertedFile, labels: IntArray) -> BoolArray:
 
 # %% ../../nbs/neighbours/cells.ipynb #7e6aa266
 @kernel
-def _nearest_anchors(anchors: Floats, points: FloatArray, count: int) -> IntArray:
-    found = np.empty((len(points), count), np.int16)
-    scanned = np.empty(len(anchors) // points.shape[1], np.float32)
-    bits = scanned.view(np.int32)
+def _scan_anchors(
+    anchors: Floats, points: FloatArray, scanned: Floats, bits: IntArray, found: IntArray
+) -> None:
     for row in range(len(points)):
         scan(anchors, np.intp(0), len(bits), points, row, scanned)
-        for place in range(count):
+        for place in range(found.shape[1]):
             found[row, place] = least_of(bits, len(bits))
             scanned[found[row, place]] = np.inf
+
+
+def _nearest_anchors(anchors: Floats, points: FloatArray, count: int) -> IntArray:
+    scanned = np.empty(len(anchors) // points.shape[1], np.float32)
+    found = np.empty((len(points), count), np.int16)
+    _scan_anchors(anchors, points, scanned, scanned.view(np.int32), found)
     return found
 
 

@@ -84,7 +84,10 @@ def _pack_tile(tiles: Tiles, tile: int, scale: float, packed: Floats) -> int:
             squared += value * value
         packed[slot, n_columns] = squared
     padded = -(-size // _LANES) * _LANES
-    packed[size:padded, :n_columns], packed[size:padded, n_columns] = 0, 3e38
+    for slot in range(size, padded):
+        for axis in range(n_columns):
+            packed[slot, axis] = 0
+        packed[slot, n_columns] = 3e38
     return padded
 
 # %% ../../nbs/neighbours/products.ipynb #6c0a2e4e

@@ -107,7 +107,9 @@ def _keep_deepest(distances: FloatArray, support: int, weights: FloatArray, cut:
 
 
 @kernel
-def _concentrate(points: FloatArray, support: int, steps: int, work: _Workspace) -> tuple[float, float]:
+def _concentrate(
+    points: FloatArray, support: int, steps: int | np.intp, work: _Workspace
+) -> tuple[float, float]:
     "Take up to `steps` steps from the workspace's subset. Returns the log determinant and the cut."
     cut = 1.3 * len(points)
     _moments(points, work)
@@ -128,7 +130,8 @@ _MAX_STEPS = 50
 def _search(points: FloatArray, support: int, starts: IntArray, work: _Workspace) -> None:
     "Leave in the workspace the best subset reached from its present one or from `starts`."
     weights = work[0]
-    best = _concentrate(points, support, _MAX_STEPS, work)[0]
+    # With np.intp, numba does not compile the callee again for each literal.
+    best = _concentrate(points, support, np.intp(_MAX_STEPS), work)[0]
     if len(starts) == 0:
         return
     best_weights, best_early = weights.copy(), np.inf
@@ -137,15 +140,15 @@ def _search(points: FloatArray, support: int, starts: IntArray, work: _Workspace
             weights[row] = 0.0
         for row in starts[start]:
             weights[row] = 1.0
-        early = _concentrate(points, support, 2, work)[0]
+        early = _concentrate(points, support, np.intp(2), work)[0]
         best_early = min(best_early, early)
         if early < best_early + 0.02 * len(points):
-            reached = _concentrate(points, support, _MAX_STEPS, work)[0]
+            reached = _concentrate(points, support, np.intp(_MAX_STEPS), work)[0]
             if reached < best - 1e-9:
                 best, best_weights = reached, weights.copy()
     for row in range(len(weights)):
         weights[row] = best_weights[row]
-    _concentrate(points, support, 0, work)
+    _concentrate(points, support, np.intp(0), work)
 
 # %% ../../nbs/stats/mcd.ipynb #9ba6779d
 @lru_cache(maxsize=16)

@@ -28,9 +28,13 @@ def _choose_donor(order: IntArray, donors: FloatArray, first: int, last: int) ->
         for b in range(size):
             for column in range(first, last):
                 apart[a, b] += abs(donors[pool[a], column] - donors[pool[b], column])
-    median = 0
+    median, least = 0, np.inf
     for a in range(size):
-        median = a if apart[a].sum() < apart[median].sum() else median
+        total = 0.0
+        for b in range(size):
+            total += apart[a, b]
+        if total < least:
+            median, least = a, total
     for a in range(size):
         much_nearer = 0
         for b in range(size):

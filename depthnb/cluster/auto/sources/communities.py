@@ -87,7 +87,7 @@ def _move_nodes(
 def _improved(graph: _Graph, labels: IntArray, rate: float) -> IntArray:
     "`labels` after moving nodes until few move, numbered without gaps."
     labels = labels.copy()
-    volumes = np.bincount(labels, graph.degrees)
+    volumes = np.bincount(labels, graph.degrees).astype(float)
     ties = np.zeros(len(volumes))
     touched = np.zeros(len(volumes) + 1, np.intp)
     for _ in range(10):
@@ -100,7 +100,9 @@ def _improved(graph: _Graph, labels: IntArray, rate: float) -> IntArray:
 
 # %% ../../../../nbs/cluster/auto/sources/communities.ipynb #37df5675
 def _fold(graph: _Graph, labels: IntArray) -> _Graph:
-    return _Graph(folded(graph.links, labels, keeps_inner=False), np.bincount(labels, graph.degrees))
+    return _Graph(
+        folded(graph.links, labels, keeps_inner=False), np.bincount(labels, graph.degrees).astype(float)
+    )
 
 
 def _louvain(graph: _Graph, labels: IntArray, resolution: float) -> IntArray:
