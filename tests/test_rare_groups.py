@@ -7,6 +7,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
+from depthnb.cluster.auto import routes
 
 N_ROWS, SIZE = 160_000, 50
 
@@ -69,6 +70,16 @@ def test_order_and_partitions_do_not_matter(model, compute_labels):
     assert other.explanation_ == model.explanation_
     assert np.array_equal(other.hierarchy_.sizes, model.hierarchy_.sizes)
     assert np.array_equal(other.labels_[::-1] if compute_labels else other.predict(X), TRUTH)
+
+
+def test_it_is_found_in_a_table_too_long_to_count(monkeypatch):
+    monkeypatch.setattr(routes, "_COUNTED_ROWS", 10_000)
+    assert np.array_equal(dn.DLCC(n_clusters=(1, 3), compute_labels=False).fit_predict(X), TRUTH)
+    rng = np.random.default_rng(0)
+    angles = rng.uniform(0, 2 * np.pi, N_ROWS)
+    ring = 30 * np.c_[np.cos(angles), np.sin(angles)] * (TRUTH < 2)[:, None] + rng.normal(size=(N_ROWS, 2))
+    labels = dn.DLCC(compute_labels=False).fit_predict(ring)
+    assert np.array_equal(labels == labels[0], TRUTH == 2)
 
 
 @pytest.mark.parametrize(

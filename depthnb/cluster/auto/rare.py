@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial.distance import cdist
+from sklearn.utils import gen_batches
 
 from .graph import jittered
 from .refinement import ISLAND_ROWS, find_islands
@@ -17,7 +19,8 @@ from .survey import FarRows
 from ..fitted.predictor import Predictor
 from ..fitted.prototypes import PrototypeCounts
 from ..fitted.rare import RareGroups, nearest_centres, scaled
-from ...core.rows import members_of
+from ...core.graph import components
+from ...core.rows import members_of, number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray, first_few
 from ...neighbours.tree import build_index, nearest
 from ...partitions.working_sample import Sample
@@ -30,7 +33,7 @@ from ...views.table import TableView
 FEWEST_ROWS = 40  # so that a group of 50 may lose its fringe
 _LARGEST_SHARE = 0.02  # a larger group is the sample's to judge
 _FAR_SCORE, _FAR_SHARE, _SCORED_ROWS = 2.5, 0.01, 2_000
-_LEAST_ROOM, _MOST_ROOM, _MOST_CELLS = 4_000, 50_000, 3_000_000
+_LEAST_ROOM, _MOST_ROOM, _MOST_CELLS = 4_000, 16_000, 3_000_000
 
 
 def _scales(predictor: Predictor) -> tuple[FloatArray, FloatArray]:
@@ -71,10 +74,23 @@ def _without_gaps(points: FloatArray) -> FloatArray:
     return np.nan_to_num(filled)
 
 
+def _dense_islands(points: FloatArray) -> IntArray:
+    "Islands without their fringes, by which a trail of strays could tie a group to a tail."
+    found, squared = nearest(build_index(points), points, ISLAND_ROWS)
+    reach = squared[:, -1]
+    is_dense = reach <= 4 * reach[found].min(axis=1)
+    heads, places = np.nonzero(is_dense[:, None] & is_dense[found])
+    islands = components(len(points), heads, found[heads, places])
+    return number_by_size(np.where(np.bincount(islands)[islands] >= ISLAND_ROWS, islands, -1))
+
+
 def _least_moat(points: FloatArray, labels: IntArray, jitter: FloatArray) -> float:
     "For a sample with these `points` and `labels`."
     radius = np.median(np.linalg.norm(points - piece_means(points, labels)[labels], axis=1))
-    return float(max(radius * (1 + 1.5 / np.sqrt(points.shape[1])), 1.5 * jitter.max() / JITTER))
+    radius *= 1 + 1.5 / np.sqrt(points.shape[1])
+    # A ring or a long band is far wider than it is thick.
+    spacing = np.median(np.quantile(cdist(points[:100], points), 0.01, axis=1))
+    return float(max(min(radius, 10 * spacing), 1.5 * jitter.max() / JITTER))
 
 
 def _balls(points: FloatArray, islands: IntArray, least_moat: float) -> tuple[FloatArray, ...]:
@@ -97,20 +113,27 @@ def _balls(points: FloatArray, islands: IntArray, least_moat: float) -> tuple[Fl
 def _weight_within(
     points: FloatArray, counts: FloatArray, centres: FloatArray, *radii: FloatArray
 ) -> FloatArray:
-    "For each array of `radii`, the weight of the rows in each ball."
-    balls, distances = nearest_centres(points, centres)
-    return np.array([np.bincount(balls, counts * (distances <= ends[balls]), len(centres)) for ends in radii])
+    "For each array of `radii`, the weight of the rows in each ball. A row counts in every ball that holds it."
+    found = np.empty((len(radii), len(centres)))
+    for block in gen_batches(len(centres), 64):
+        distances = cdist(centres[block], points)
+        found[:, block] = [(distances <= ends[block, None]) @ counts for ends in radii]
+    return found
 
 # %% ../../../nbs/cluster/auto/rare.ipynb #769c1e8e
 def _moated_balls(
     far: FloatArray, counts: FloatArray, bulk: FloatArray, jitter: FloatArray, least_moat: float
 ) -> tuple[FloatArray, FloatArray]:
     "The centres and radii of the groups among the `far` rows."
-    islands = find_islands(jittered(far, np.diag(jitter**2)))
+    islands = _dense_islands(jittered(far, np.diag(jitter**2)))
     # Equal rows were merged, so a pile is an island of its own.
     piles = np.flatnonzero(counts >= FEWEST_ROWS * np.median(counts))
     centres, cores, moats = far[piles], np.full(len(piles), 1e-6), np.full(len(piles), least_moat)
     if islands.max() >= 0:
+        found = _balls(far, islands, least_moat)
+        # The fringe that was set aside counts towards the radii.
+        balls, distances = nearest_centres(far, found[0])
+        islands = np.where((islands < 0) & (distances <= found[2][balls]), balls, islands)
         found = _balls(far, islands, least_moat)
         is_new = np.linalg.norm(far[piles] - found[0][islands[piles]], axis=1) > found[1][islands[piles]]
         centres, cores, moats = (

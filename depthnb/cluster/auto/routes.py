@@ -25,7 +25,7 @@ from depthnb.cluster.auto.rare import (
     with_rare,
 )
 from .refinement import refine
-from .survey import Survey, Surveyor, survey, with_far_rows_relabelled
+from .survey import Survey, Surveyor, cores_of, survey, with_far_rows_relabelled
 from ..fitted.clustering import Clustering, Method, Refitting
 from ..fitted.predictor import Predictor, geometry_predictor, sample_predictor
 from ..fitted.prototypes import PrototypeCounts, topped_up
@@ -80,6 +80,7 @@ def _leaf_centres(partition: Partition, sizes: FloatArray) -> IntArray:
 
 # %% ../../../nbs/cluster/auto/routes.ipynb #433a245a
 _COUNTED_ROWS = 4_000_000  # beyond, counting would add half to the cost of fitting and labelling
+_CORE_ROWS = 3_000
 
 
 def _encoder(sample: Sample) -> Callable[[Any], Any]:
@@ -106,7 +107,13 @@ def _draft(
     floor, room = floor_and_room(predictor, sample)
     # Without labels the rows are still counted, so that the clusters get the same numbers.
     counts_rows = keeps_rows or sample.counts.sum() <= _COUNTED_ROWS or settings.least_size > 0
-    surveyor = Surveyor(predictor, _encoder(sample), keeps_rows, counts_rows, floor, room)
+    needs_cores = room and not counts_rows
+    cores = (
+        cores_of(predictor, sample.values[:_CORE_ROWS], partition.sample_labels[:_CORE_ROWS], floor)
+        if needs_cores
+        else None
+    )
+    surveyor = Surveyor(predictor, _encoder(sample), keeps_rows, counts_rows, floor, room, cores)
     found = survey(table, surveyor) if counts_rows or room else Survey(predictor.weights)
     found = found if counts_rows else found._replace(sizes=predictor.weights)
     rare = find_rare(

@@ -174,7 +174,10 @@ class Clustering:
 
     def without_rows(self) -> Self:
         "The least that labels and scores new rows."
-        return replace(self, rows=None, counts=replace(self.counts, alternatives=None))
+        refitting = self.refitting
+        if refitting is not None and refitting.sample.kind == "directions":  # most of a model of embeddings
+            refitting = None
+        return replace(self, rows=None, counts=replace(self.counts, alternatives=None), refitting=refitting)
 
     def explained(self, *sentences: str) -> Self:
         "The same clusters, with their columns' importances. The explanation is `sentences`, then notes on the columns."
