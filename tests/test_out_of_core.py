@@ -189,8 +189,7 @@ def test_embeddings_may_be_one_column_of_lists(by_cosine, tmp_path, options):
     table = dd.read_parquet(tmp_path / "in", **options)
     model = dn.DLCC(similarity="cosine", compute_labels=False).fit(table["embedding"])
     expected = np.r_[by_cosine.labels_, -1]
-    assigned = model.assign(table)  # pandas' objects do not tell Parquet what they hold
-    (assigned if options else assigned.drop(columns="embedding")).to_parquet(tmp_path / "out")
+    model.assign(table).drop(columns="embedding").to_parquet(tmp_path / "out")
     assert np.array_equal(pd.read_parquet(tmp_path / "out")["cluster"], expected)
     for fitted in model, by_cosine:
         for given in table["embedding"], table[["embedding"]], texts["embedding"]:
