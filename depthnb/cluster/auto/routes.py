@@ -229,7 +229,7 @@ def with_rare_rows(
             extents = extents_of(some)
             drawn, rows = draw_sample(some, extents, SAMPLE_ROWS)
             frames.append(drawn)
-            counts.append(np.bincount(rows, minlength=len(drawn)) * (extents.total / len(rows)))
+            counts.append(np.bincount(rows, minlength=len(drawn)).astype(float) * (extents.total / len(rows)))
     return pd.concat(frames), np.concatenate(counts)
 
 
