@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
+from sklearn.metrics import pairwise_distances_argmin_min
 from sklearn.utils import gen_batches
 
 from .graph import jittered
@@ -141,7 +142,7 @@ def _moated_balls(
         )
     if not len(centres):
         return centres, moats
-    clearances = np.sqrt(nearest(build_index(bulk), centres, 1)[1][:, 0])
+    clearances = pairwise_distances_argmin_min(centres, bulk)[1]
     is_clear = clearances > moats
     centres, cores, moats, clearances = (part[is_clear] for part in (centres, cores, moats, clearances))
     if not len(centres):

@@ -22,7 +22,7 @@ from ..fitted.tree import cluster_tree
 from ...core.graph import components
 from ...core.rows import distinct_rows, number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray
-from ...neighbours.tree import build_index, nearest
+from ...neighbours.tree import build_index, build_tree, nearest
 from ...partitions.working_sample import SAMPLE_ROWS, Sample, thinned
 from ...stats.ward import piece_means
 from ...views.table import NARROW, TableView, fit_view
@@ -33,7 +33,9 @@ _PROBES, _CLUMP_ROWS, _SURPRISE = 500, 40, 10.0
 
 def clump_sizes(points: FloatArray) -> IntArray:
     "The size of the clump of 3 to 40 in which each of the first few hundred `points` lies, or 0."
-    squared = nearest(build_index(points), points[:_PROBES], _CLUMP_ROWS + 1)[1][:, 2:]
+    # So few queries do not repay trying, and compiling, the other kind of index.
+    index = build_tree(points) if points.shape[1] <= NARROW else build_index(points)
+    squared = nearest(index, points[:_PROBES], _CLUMP_ROWS + 1)[1][:, 2:]
     spacings = np.arange(2, _CLUMP_ROWS) * np.diff(np.log(squared + 1e-300), axis=1)
     is_clumped = spacings.max(axis=1) > _SURPRISE * np.median(spacings, axis=1) / np.log(2)
     return np.where(is_clumped, spacings.argmax(axis=1) + 3, 0)
