@@ -186,10 +186,10 @@ KINDS = {
     "baskets": 80,
     "minority": 90,
     "handful": 70,
-    "population": 480,
-    "documents": 40,
-    "ticked boxes": 15,
-    "times": 25,
+    "population": 900,
+    "documents": 60,
+    "ticked boxes": 30,
+    "times": 50,
 }
 _TYPED = {"documents": documents, "ticked boxes": ticked_boxes, "times": times}
 _MEASURED = {
