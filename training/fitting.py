@@ -30,7 +30,7 @@ from generator import KINDS
 
 # %% fitting.ipynb #7c1d8c9d
 _PRICE, _WEAK = 0.08, 0.4  # of the logarithm of the count; the best agreement below which it is charged
-_TEMPERATURE = 0.05  # of the real agreements
+_TEMPERATURE = 0.07  # of the real agreements
 
 
 def _utilities(example: Example) -> FloatArray:
@@ -61,7 +61,7 @@ def _output_slopes(outputs: FloatArray, batch: Sequence[Example]) -> FloatArray:
     weights = chances + 0.3 / sizes.repeat(sizes)
     expected = weights * (expit(outputs[:, 1]) - agreements)
     single = weights * is_free * (expit(outputs[:, 2]) - is_single)
-    return np.c_[6 * regret + 0.3 * guide, 3 * expected, 3 * single] / len(batch)
+    return np.c_[5 * regret + 0.6 * guide, 3 * expected, 3 * single] / len(batch)
 
 
 def _gradients(ranker: Ranker, layers: list[FloatArray], slopes: FloatArray) -> list[FloatArray]:
@@ -75,9 +75,8 @@ def _gradients(ranker: Ranker, layers: list[FloatArray], slopes: FloatArray) -> 
     return of_weights + of_biases
 
 # %% fitting.ipynb #165f2f92
-HIDDEN, MEMBERS = (48, 24), 5
-_REPEATS = {"figures": 3, "topics": 4}  # these are unlike the rest, and would be outvoted
-_BATCH, _RATE, _DECAY, _SHIFT = 32, 0.01, 0.2, 0.12
+HIDDEN, MEMBERS = (64, 32), 5
+_BATCH, _RATE, _DECAY, _SHIFT = 32, 0.01, 0.05, 0.12
 
 
 def _single(values: Any) -> FloatArray:
@@ -96,18 +95,17 @@ def _untrained(
 
 
 def fit_ranker(
-    examples: Sequence[Example], without: Sequence[str] = (), hidden: Sequence[int] = HIDDEN, epochs: int = 12
+    examples: Sequence[Example], without: Sequence[str] = (), hidden: Sequence[int] = HIDDEN, epochs: int = 24
 ) -> Ranker:
     "The ranker for `examples`, on all their measures but those named in `without`."
     rng = np.random.default_rng(0)
-    examples = [example for example in examples for _ in range(_REPEATS.get(example.kind, 1))]
     names = [name for name in max((example.measures for example in examples), key=len) if name not in without]
     ranker = _untrained(examples, names, hidden, rng)
     inputs = [ranker.inputs(example.measures).astype(np.float32) for example in examples]
     parameters = ranker.weights + ranker.biases
     momenta = [np.zeros_like(values) for values in parameters]
     squares = [np.zeros_like(values) for values in parameters]
-    n_batches = -(-len(examples) // _BATCH)
+    n_batches = max(-(-len(examples) // _BATCH), min(len(examples), 4))
     batches = [
         batch for _ in range(epochs) for batch in np.array_split(rng.permutation(len(examples)), n_batches)
     ]
@@ -130,16 +128,9 @@ def fit_ranker(
 # %% fitting.ipynb #9d62187f
 def with_threshold(ranker: Ranker, held_out: Sequence[Example]) -> Ranker:
     "`ranker`, with the chance above which it answers one cluster."
-    lines = np.arange(10, 55, 5) / 100
-    costs = np.zeros(len(lines))
-    for example in held_out:
-        if example.tells_of_singles:
-            scores, _, chance = ranker.verdict(example.measures)
-            if example.is_single:
-                costs += chance <= lines
-            else:
-                costs += example.agreements[scores.argmax()] * (chance > lines)
-    return replace(ranker, one_population=float(lines[costs.argmin()]))
+    chances = [ranker.verdict(example.measures)[2] for example in held_out if example.is_single]
+    line = np.quantile(chances, 0.04) if chances else ranker.one_population
+    return replace(ranker, one_population=round(float(line), 2))
 
 
 def as_json(ranker: Ranker) -> str:

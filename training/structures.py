@@ -4,8 +4,9 @@
 
 # %% auto #0
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
-           'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'blob_field', 'figures',
-           'topics', 'word_counts', 'latent_classes', 'baskets', 'minority', 'handful', 'population']
+           'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'catalogue', 'blob_field',
+           'figures', 'line_art', 'poster', 'topics', 'word_counts', 'latent_classes', 'baskets', 'minority', 'handful',
+           'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
@@ -166,8 +167,33 @@ def sheets(rng: Rng, n_rows: int) -> Groups:
         points[rows] += styles * rng.normal(size=(3, width))[style] / np.sqrt(width)
     return points + rng.normal(0, log_uniform(rng, 0.15, 1.2) / np.sqrt(width), points.shape), labels
 
+# %% structures.ipynb #6726a040
+def catalogue(rng: Rng, n_rows: int) -> Groups:
+    count = int(np.clip(n_rows / log_uniform(rng, 9, 80), 8, 110))
+    labels = memberships(rng, n_rows, count)
+    width = int(rng.choice([48, 96, 192]))
+    decay = np.arange(1, width + 1) ** -rng.uniform(0.15, 0.6)
+
+    def directions(size: int) -> FloatArray:
+        return rng.normal(size=(size, width)) * decay / np.linalg.norm(decay)
+
+    means = directions(count) * rng.lognormal(0, 0.3, (count, 1))
+    for n_families in 2 + count // 3, 2 + count // 10:
+        means += rng.uniform(0.2, 1.2) * directions(n_families)[rng.integers(n_families, size=count)]
+    points = means[labels] + log_uniform(rng, 0.3, 1) * directions(n_rows)
+    points += rng.normal(0, rng.uniform(0, 0.5), (n_rows, 3)) @ directions(3)
+    freedom = int(rng.integers(2, 7))
+    spread = rng.uniform(0.4, 1.2) / np.sqrt(freedom)
+    for kind in range(count):
+        n_own = np.sum(labels == kind)
+        poses = rng.normal(size=(n_own, freedom))[np.arange(n_own) // rng.integers(1, 7)]
+        points[labels == kind] += spread * rng.lognormal(0, 0.3) * poses @ directions(freedom)
+    if rng.random() < 0.5:
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+    return points @ rotation(rng, width), labels
+
 # %% structures.ipynb #ad7f09d2
-def _figure(rng: Rng, n_rows: int) -> FloatArray:
+def _figure(rng: Rng, n_rows: int, pen: float) -> FloatArray:
     along = rng.random(n_rows) if rng.random() < 0.7 else np.linspace(0, 1, n_rows)
     kind = rng.choice(["blob", "disc", "box", "arc", "wave"], p=[0.3, 0.15, 0.15, 0.25, 0.15])
     if kind == "blob":
@@ -183,13 +209,13 @@ def _figure(rng: Rng, n_rows: int) -> FloatArray:
         if kind == "arc"
         else np.c_[3 * along - 1.5, 0.4 * np.sin(2 * angles)]
     )
-    thickness = log_uniform(rng, 0.008, 0.14)
+    thickness = pen * log_uniform(rng, 0.008, 0.14)
     return line + thickness * (
         rng.normal(size=line.shape) if rng.random() < 0.6 else rng.uniform(-2, 2, line.shape)
     )
 
 
-def _scattered_figures(rng: Rng, n_rows: int) -> Groups:
+def _scattered_figures(rng: Rng, n_rows: int, pen: float = 1.0) -> Groups:
     count = int(rng.integers(2, max(3, min(12, n_rows // 60))))
     labels = memberships(rng, n_rows, count)
     points = np.zeros((n_rows, 2))
@@ -198,7 +224,7 @@ def _scattered_figures(rng: Rng, n_rows: int) -> Groups:
     for group in range(count):
         is_own = labels == group
         size = np.sqrt(count * is_own.mean()) if is_even else log_uniform(rng, 0.4, 1.6)
-        figure = size * _figure(rng, is_own.sum()) @ rotation(rng, 2)
+        figure = size * _figure(rng, is_own.sum(), pen) @ rotation(rng, 2)
         placed = KDTree(points[labels < group])
         for reach in np.linspace(0, 3 + 2 * np.sqrt(count), 120):
             points[is_own] = figure + reach * rotation(rng, 2)[0] * rng.choice([-1, 1], 2)
@@ -279,6 +305,26 @@ def figures(rng: Rng, n_rows: int) -> Groups:
         points[strays] = rng.uniform(points.min(axis=0), points.max(axis=0), points[strays].shape)
         labels[strays] = -1
     return points @ rotation(rng, points.shape[1]) if rng.random() < 0.4 else points, labels
+
+# %% structures.ipynb #036146a9
+def line_art(rng: Rng, n_rows: int) -> Groups:
+    points, labels = _scattered_figures(rng, n_rows, pen=rng.choice([0, 0.1]))
+    for group in range(labels.max() + 1):
+        own = points[labels == group]
+        if rng.random() < 0.25:
+            points[labels == group] = own[0] + (own - own.mean(axis=0)) * log_uniform(rng, 0.03, 0.2)
+    return points, labels
+
+
+def poster(rng: Rng, n_rows: int) -> Groups:
+    points, labels = _scattered_figures(rng, n_rows, pen=1.5)
+    low, high = np.quantile(points, [0.002, 0.998], axis=0)
+    strays = rng.random(n_rows) < rng.uniform(0.05, 0.2)
+    places = rng.random((strays.sum(), 2))
+    on_line = rng.random(len(places)) < rng.uniform(0, 0.3)
+    places[on_line, 1] = rng.uniform(0.3, 0.7) + 0.25 * np.sin(rng.uniform(0, 20) * places[on_line, 0])
+    points[strays] = low + places * (high - low)
+    return points, np.where(strays, -1, labels)
 
 # %% structures.ipynb #8e27264b
 def topics(rng: Rng, n_rows: int) -> Groups:

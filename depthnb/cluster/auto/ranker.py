@@ -19,6 +19,7 @@ from ...core.validation import FloatArray
 
 # %% ../../../nbs/cluster/auto/ranker.ipynb #3e40894e
 _LIMIT = 4
+_SECOND_OPINION = 2  # the expected index comes from another loss, and adding it steadies the ranking
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Ranker:
     def verdict(self, measures: Mapping[str, FloatArray]) -> tuple[FloatArray, FloatArray, float]:
         "Each candidate's score and expected adjusted Rand index, and the chance of one population."
         scores, expected, single = self.layers(self.inputs(measures))[-1].mean(axis=0).T
+        scores += _SECOND_OPINION * expected
         return scores.round(7), expit(expected), float(expit(softmax(scores) @ single))
 
 # %% ../../../nbs/cluster/auto/ranker.ipynb #a4cb62a1

@@ -26,13 +26,15 @@ _CRUMB, _SEGMENT = 0.1, 0.65  # of an equal share
 _LEAK = 0.05  # of a cluster's links
 
 
-def _has_crumb(labels: IntArray, graph: NeighbourGraph, share: float) -> bool:
+def _crumbs(labels: IntArray, graph: NeighbourGraph, share: float = _CRUMB) -> list[int]:
+    "The clusters under `share` of the mean size that no empty space parts from the rest."
     sizes = np.bincount(labels)
-    for small in np.flatnonzero(sizes < share * sizes.mean()):
+    found = []
+    for small in np.flatnonzero(sizes < share * sizes.mean()).tolist():
         reached = labels[graph.neighbours[labels == small, 1 : max(2, min(11, sizes[small]))]]
         if np.mean(reached != small) > _LEAK:
-            return True
-    return False
+            found.append(small)
+    return found
 
 
 def _dissolved(
@@ -49,12 +51,12 @@ def _dissolved(
     return found
 
 
-def _without_outliers(ranked: Ranked, graph: NeighbourGraph) -> Ranked:
-    "A stray row or two cost a partition nothing with the ranker, but are no cluster."
+def _without_crumbs(ranked: Ranked, graph: NeighbourGraph) -> Ranked:
+    "A crumb or a stray row costs a partition nothing with the ranker, but is no cluster."
     is_stray = np.bincount(ranked.labels)[ranked.labels] < smallest_cluster(len(graph)) / 2
-    labels = number_by_size(
-        spread_labels(number_by_size(np.where(is_stray, -1, ranked.labels)), graph.neighbours)
-    )
+    is_stray |= np.isin(ranked.labels, _crumbs(ranked.labels, graph))
+    kept = number_by_size(np.where(is_stray, -1, ranked.labels))
+    labels = number_by_size(spread_labels(kept, graph.neighbours))
     return replace(ranked, candidate=replace(ranked.candidate, labels=labels))
 
 
@@ -91,7 +93,7 @@ def meet_request(
     candidates = [*_dissolved(chooser, chooser.free_offers, weights, least), *given]
     pool = pool_of(graph, candidates)
     free = chooser.rank(pool, pool.counts > 1, allows_one=True)
-    free[0] = _without_outliers(free[0], graph)
+    free[0] = _without_crumbs(free[0], graph)
     if most == 1 or (fewest < most and fewest <= free[0].count <= most):
         return Answer([ranked for ranked in free if fewest <= ranked.count <= most], free)
 
@@ -102,7 +104,7 @@ def meet_request(
     is_eligible = [
         fewest <= offer.labels.max() + 1 <= most
         and np.bincount(offer.labels, weights).min() >= least
-        and not _has_crumb(offer.labels, graph, _SEGMENT if free[0].count == 1 else _CRUMB)
+        and not _crumbs(offer.labels, graph, _SEGMENT if free[0].count == 1 else _CRUMB)
         for offer in pool.candidates
     ]
     ranking = chooser.rank(pool, np.array(is_eligible, bool))
