@@ -101,7 +101,8 @@ def test_counts_far_from_the_natural_one(k):
 def test_the_model_explains_itself():
     table, _ = overlapping_groups(600, 4, 3, separation=4)
     fitted = dn.DLCC().fit(pd.DataFrame(table, columns=list("abcd")))
-    assert "3 clusters" in fitted.explanation_ and "Student-t mixture" in fitted.explanation_
+    assert fitted.explanation_.startswith("Found 3 clusters.")
+    assert fitted.explanation_.split(". ")[-1].startswith("They come from ")
     assert escape(fitted.explanation_) in fitted._repr_mimebundle_()["text/html"]
     assert fitted.cluster_stability_.min() > 0.8 > dn.DLCC(n_clusters=3).fit(X[:40]).cluster_stability_.min()
     assert fitted.alternatives_

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
            'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'catalogue', 'blob_field',
-           'figures', 'line_art', 'poster', 'topics', 'word_counts', 'latent_classes', 'baskets', 'minority', 'handful',
-           'population']
+           'figures', 'line_art', 'poster', 'tangle', 'topics', 'word_counts', 'latent_classes', 'baskets', 'minority',
+           'handful', 'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
@@ -325,6 +325,27 @@ def poster(rng: Rng, n_rows: int) -> Groups:
     places[on_line, 1] = rng.uniform(0.3, 0.7) + 0.25 * np.sin(rng.uniform(0, 20) * places[on_line, 0])
     points[strays] = low + places * (high - low)
     return points, np.where(strays, -1, labels)
+
+# %% structures.ipynb #9f219624
+def tangle(rng: Rng, n_rows: int) -> Groups:
+    kind = rng.choice(["star", "rings", "spirals"], p=[0.5, 0.15, 0.35])
+    count = int(rng.integers(3, 7) if kind == "star" else rng.integers(2, 4))
+    labels = memberships(rng, n_rows, count)
+    along = rng.random(n_rows)
+    if kind == "star":
+        angles = 2 * np.pi * (labels + rng.uniform(-0.2, 0.2, count)[labels] * rng.integers(2)) / count
+        radii = np.abs(rng.normal(rng.uniform(0, 3), 1, n_rows)) if rng.random() < 0.6 else 4 * along
+    elif kind == "rings":
+        angles = 2 * np.pi * along
+        radii = np.full(n_rows, 2.0)
+    else:
+        turns = 0.5 + along ** rng.uniform(0.5, 1) * rng.uniform(1.2, 3)
+        angles = 2 * np.pi * (turns + labels / count)
+        radii = count * turns
+    points = radii[:, None] * np.c_[np.cos(angles), np.sin(angles)]
+    points[:, 0] += (kind == "rings") * rng.uniform(1.5, 3.5) * labels
+    points += rng.normal(0, log_uniform(rng, 0.005, 0.3 if kind == "star" else 0.1), points.shape)
+    return points @ rotation(rng, 2), labels
 
 # %% structures.ipynb #8e27264b
 def topics(rng: Rng, n_rows: int) -> Groups:

@@ -99,7 +99,7 @@ def holds_durations(column: pd.Series, with_clocks: bool = False) -> bool:
     first = column.dropna().head(50)
     pattern = r"-?\d+ days?,?( \+?\d+:\d\d:\d\d(\.\d+)?)" + r"|\d+:\d\d:\d\d(\.\d+)?" * with_clocks
     is_typed = pd.api.types.infer_dtype(first) in ("timedelta", "timedelta64")
-    texts = _written(first).dropna()
+    texts = [text for cell in first if (text := str(cell).strip())]
     return is_typed or (len(texts) > 0 and all(re.fullmatch(pattern, text) for text in texts))
 
 

@@ -31,7 +31,6 @@ class Ranker:
     deviations: FloatArray
     weights: list[FloatArray]
     biases: list[FloatArray]
-    one_population: float = 0.5  # the chance above which the answer is one cluster
 
     def inputs(self, measures: Mapping[str, FloatArray]) -> FloatArray:
         "Candidate × measure, standardised. One that could not be taken is 0 before that."

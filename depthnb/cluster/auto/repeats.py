@@ -22,6 +22,14 @@ def _is_twin(squared: FloatArray) -> BoolArray:
     return squared[:, 1:] < _TWIN**2 * squared[:, -1:]
 
 
+def _lie_on_curves(points: FloatArray, neighbours: IntArray) -> bool:
+    "On a thin curve 3 rows in 4 have a twin by chance. But it lies along the curve, and an error points anywhere."
+    near = points[neighbours[:, 1]] - points
+    far = points[neighbours[:, -1]] - points
+    is_along = np.vecdot(near, far) ** 2 > 0.9 * np.vecdot(near, near) * np.vecdot(far, far)
+    return bool(is_along.mean() > 0.5)
+
+
 def without_repeats(values: FloatArray) -> IntArray:
     "The rows of encoded `values` to keep, in their order: all of them, unless most have a near copy."
     everyone = np.arange(len(values))
@@ -36,6 +44,8 @@ def without_repeats(values: FloatArray) -> IntArray:
     if np.mean(_is_twin(probed)[:, 0] & (probed[:, 1] > 0)) < 0.75:
         return everyone
     neighbours, squared = nearest(build_index(points), points, _REACH + 1)
+    if _lie_on_curves(points, neighbours):
+        return everyone
     heads, places = np.nonzero(_is_twin(squared))
     copies = components(len(points), heads, neighbours[heads, places + 1])
     return np.unique(copies, return_index=True)[1]

@@ -94,7 +94,7 @@ def meet_request(
     pool = pool_of(graph, candidates)
     free = chooser.rank(pool, pool.counts > 1, allows_one=True)
     free[0] = _without_crumbs(free[0], graph)
-    if most == 1 or (fewest < most and fewest <= free[0].count <= most):
+    if most == 1 or fewest <= free[0].count <= most:
         return Answer([ranked for ranked in free if fewest <= ranked.count <= most], free)
 
     counts = range(max(fewest, 2), most + 1)
