@@ -97,15 +97,12 @@ def extents_of(table: Partitions) -> Extents:
     return extents
 
 # %% ../../nbs/partitions/sampling.ipynb #549eaa06
-@kernel
 def _ranges(numbers: FloatArray) -> tuple[FloatArray, FloatArray]:
-    lows, highs = np.full(numbers.shape[1], np.inf), np.full(numbers.shape[1], -np.inf)
-    for row in range(len(numbers)):
-        for column in range(numbers.shape[1]):
-            value = numbers[row, column]
-            lows[column] = value if value < lows[column] else lows[column]
-            highs[column] = value if value > highs[column] else highs[column]
-    return lows, highs
+    # Reducing down a few long columns is slow unless each lies together.
+    numbers = np.asfortranarray(numbers) if numbers.shape[1] < 16 else numbers
+    lows = np.fmin.reduce(numbers, axis=0, initial=np.inf)
+    highs = np.fmax.reduce(numbers, axis=0, initial=-np.inf)
+    return lows.astype(float), highs.astype(float)
 
 # %% ../../nbs/partitions/sampling.ipynb #52eb5926
 @inlined_kernel

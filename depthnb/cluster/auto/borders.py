@@ -54,24 +54,19 @@ def _add_links(
 ) -> None:
     for row in range(len(labels)):
         own = labels[row]
+        n_foreign = 0
+        for rank in range(1, neighbours.shape[1]):  # most rows have none, and counting needs no branch
+            n_foreign += labels[np.uint32(neighbours[row, rank])] != own
         depth = depths[row] if row < len(depths) else 0.0
-        n_own = n_near = n_short = 0
-        for rank in range(1, neighbours.shape[1]):
+        for rank in range(1, neighbours.shape[1] if n_foreign else 0):
             other = labels[neighbours[row, rank]]
-            if other == own:  # most links are, and counting them is faster than adding each to the tables
-                n_own += 1
-                n_near += rank <= near
-                n_short += 2 * rank <= near
-                continue
-            tables[2, own, other] += 1
-            if rank <= near:
-                tables[0, own, other] += 2 * rank <= near
-                tables[1, own, other] += 1
-                tables[3, own, other] += log_radii[row]
-                tables[4, own, other] += depth
-        tables[0, own, own] += n_short
-        tables[1, own, own] += n_near
-        tables[2, own, own] += n_own
+            if other != own:
+                tables[2, own, other] += 1
+                if rank <= near:
+                    tables[0, own, other] += 2 * rank <= near
+                    tables[1, own, other] += 1
+                    tables[3, own, other] += log_radii[row]
+                    tables[4, own, other] += depth
 
 
 def border_tables(
@@ -79,7 +74,11 @@ def border_tables(
 ) -> FloatArray:
     "From each cluster to each: links to 5, 10 and all neighbours; and the sums of log radius and depth across borders."
     tables = np.zeros((5, count, count))
-    _add_links(labels, neighbours, log_radii, depths, min(_NEAR, max(2, len(labels) // 5)), tables)
+    near = min(_NEAR, max(2, len(labels) // 5))
+    _add_links(labels, neighbours, log_radii, depths, near, tables)
+    each = np.minimum([near // 2, near, neighbours.shape[1]], neighbours.shape[1] - 1)
+    inner = np.outer(each, np.bincount(labels, minlength=count)) - tables[:3].sum(axis=2)
+    tables[:3, np.arange(count), np.arange(count)] = inner
     return tables
 
 # %% ../../../nbs/cluster/auto/borders.ipynb #3f0dfab4
