@@ -805,6 +805,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                                 'depthnb/cluster/fitted/outlyingness.py'),
                                                      'depthnb.cluster.fitted.outlyingness._witnesses': ( 'cluster/fitted/outlyingness.html#_witnesses',
                                                                                                          'depthnb/cluster/fitted/outlyingness.py'),
+                                                     'depthnb.cluster.fitted.outlyingness.centrally_whitened': ( 'cluster/fitted/outlyingness.html#centrally_whitened',
+                                                                                                                 'depthnb/cluster/fitted/outlyingness.py'),
                                                      'depthnb.cluster.fitted.outlyingness.fit_outlyingness': ( 'cluster/fitted/outlyingness.html#fit_outlyingness',
                                                                                                                'depthnb/cluster/fitted/outlyingness.py')},
             'depthnb.cluster.fitted.predictor': { 'depthnb.cluster.fitted.predictor.Predictor': ( 'cluster/fitted/predictor.html#predictor',

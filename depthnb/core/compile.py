@@ -127,8 +127,8 @@ def kernel(function: _Function) -> _Function:
 
 
 def inlined_kernel(function: _Function) -> _Function:
-    "Like `kernel`, for a few lines in an inner loop, where a call would cost more than the work."
-    return _compile(function, forceinline=True)
+    "Like `kernel`, for a few lines in an inner loop of another kernel. Python cannot call it."
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
 
 
 def simd_kernel(function: _Function) -> _Function:

@@ -20,6 +20,7 @@ from scipy import sparse
 from scipy.cluster.hierarchy import dendrogram
 from scipy.spatial.distance import cdist
 
+from ..cluster.fitted.outlyingness import centrally_whitened
 from ..core.rows import members_of, sample_rows
 from ..core.validation import FloatArray, IntArray, check_choice, is_dask
 from ..explanations.clusterings import Clustering, Variable, clustering_of, last_step
@@ -34,7 +35,6 @@ from depthnb.plots.views import (
     sample_by_cluster,
 )
 from ..similarity.tiles import check_similarity_matrix
-from ..stats.covariance import robust_ellipsoid
 from ..stats.scaling import column_scaling
 
 # %% ../../nbs/plots/clusters.ipynb #f18a54c1
@@ -241,7 +241,7 @@ def sorted_depths(clustering: Clustering, max_rows: int = 400) -> tuple[IntArray
     rows = rows[sample_rows(len(rows), 2 * max_rows)]  # there may be more clusters than room
     scores = principal_scores(clustering, rows)[rows]
     order = np.lexsort((scores[:, 0], labels[rows], labels[rows] < 0))
-    whitened = robust_ellipsoid(scores).whiten(scores[order])
+    whitened = centrally_whitened(scores)[order]
     return rows[order], 1 / (1 + cdist(whitened, whitened, "sqeuclidean"))
 
 

@@ -12,7 +12,7 @@ from scipy import sparse
 from ..candidates import Candidate
 from ..graph import NeighbourGraph, smallest_cluster
 from ....core.blocks import map_tasks
-from ....core.compile import kernel
+from ....core.compile import inlined_kernel, kernel
 from ....core.graph import Adjacency, Links, components, folded, merges_of
 from ....core.rows import number_by_size
 from ....core.validation import FloatArray, IntArray
@@ -35,7 +35,7 @@ _FIRST, _LAST, _PARENT, _PLACE, _TARGET = range(5)
 _VOLUME, _SIZE, _TIE, _CONDUCTANCE = range(4)
 
 
-@kernel
+@inlined_kernel
 def _tidy(piece: int, pieces: IntArray, following: IntArray, others: IntArray, weights: FloatArray) -> int:
     "Drop the inner and repeated links of `piece`, and return its heaviest, or -1."
     link = pieces[_FIRST, piece]
