@@ -1,6 +1,7 @@
 """Fits on worker processes equal local ones."""
 
 import os
+import time
 import warnings
 from functools import cache
 
@@ -32,10 +33,17 @@ def test_labels_equal_the_local_ones_for_any_chunking(client, options, stage):
         with get_task_stream(client) as stream:
             fitted = dn.DLCC(**options).fit(table)
         assert np.array_equal(fitted.labels_, local.labels_) and np.array_equal(fitted.depth_, local.depth_)
-        ran = {(str(task["key"]).split("-")[0], task["worker"]) for task in stream.data}
-        assert stage in dict(ran)
-        assert len({worker for name, worker in ran if name == stage or name.startswith("nearest")}) == 2
+        assert sum(str(task["key"]).startswith(f"{stage}-") for task in stream.data) >= 2
         assert np.array_equal(fitted.predict(table), local.labels_)
+
+
+def test_tasks_that_share_data_reach_every_worker(client):
+    def process_id(index, rows):
+        time.sleep(0.2)  # Dask may rightly leave quicker tasks with the worker that holds their data
+        return os.getpid()
+
+    with workers(client=client):
+        assert len({*map_tasks(process_id, range(8), X)} - {os.getpid()}) == 2
 
 
 def test_a_matrix_is_reduced_on_the_workers(client):
