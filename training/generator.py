@@ -14,6 +14,7 @@ import pandas as pd
 from typed import documents, ticked_boxes, times
 
 from depthnb.core.validation import FloatArray, IntArray
+from depthnb.datasets.generated import mixed_groups
 from structures import (
     Rng,
     baskets,
@@ -200,6 +201,7 @@ KINDS = {
     "topics": 130,
     "word counts": 80,
     "latent classes": 240,
+    "customers": 140,
     "figures": 1100,
     "line art": 160,
     "posters": 90,
@@ -260,6 +262,9 @@ class Table:
 def _clean_table(rng: Rng, kind: str, n_rows: int) -> tuple[pd.DataFrame, IntArray]:
     if kind == "latent classes":
         return latent_classes(rng, n_rows)
+    if kind == "customers":  # numbers and categories, where one level is often shared by several groups
+        n_numbers, n_categories, n_groups = map(int, rng.integers([0, 3, 2], [7, 15, 7]))
+        return mixed_groups(n_rows, n_numbers, n_categories, n_groups, seed=int(rng.integers(2**31)))
     if kind == "odd corner":
         return odd_corner(rng, n_rows)
     if kind == "near copies":
