@@ -7,7 +7,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.cluster.auto import routes
+from depthnb.cluster.auto import rare, routes
 
 N_ROWS, SIZE = 160_000, 50
 
@@ -129,3 +129,12 @@ def test_clumps_that_cannot_be_parted_are_warned_of():
     points = rng.uniform(size=(5000, 2)).repeat(4, axis=0) + rng.normal(0, 1e-5, (20_000, 2))
     with pytest.warns(UserWarning, match="small clumps"):
         dn.DLCC().fit(points)
+
+
+def test_a_stray_in_many_columns_ties_no_islands_together():
+    # In many columns a stray is little further from its neighbours than any other row is from its own.
+    rng = np.random.default_rng(0)
+    groups = np.repeat([0, 1, 2], [400, 100, 1])
+    centres = np.sqrt(384) * np.eye(384)[:3]
+    islands = rare._dense_islands(centres[groups] + rng.normal(size=(len(groups), 384)))
+    assert [set(islands[groups == group]) - {-1} for group in range(3)] == [{0}, {1}, set()]

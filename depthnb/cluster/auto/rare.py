@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 from sklearn.metrics import pairwise_distances_argmin_min
 from sklearn.utils import gen_batches
@@ -20,7 +21,6 @@ from .survey import FarRows
 from ..fitted.predictor import Predictor
 from ..fitted.prototypes import PrototypeCounts
 from ..fitted.rare import RareGroups, nearest_centres, scaled
-from ...core.graph import components
 from ...core.rows import members_of, number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray, first_few
 from ...neighbours.tree import build_index, nearest
@@ -81,7 +81,8 @@ def _dense_islands(points: FloatArray) -> IntArray:
     reach = squared[:, -1]
     is_dense = reach <= 4 * reach[found].min(axis=1)
     heads, places = np.nonzero(is_dense[:, None] & is_dense[found])
-    islands = components(len(points), heads, found[heads, places])
+    links = sparse.coo_array((np.ones(len(heads)), (heads, found[heads, places])), shape=(len(points),) * 2)
+    islands = connected_components(links, connection="strong")[1]
     return number_by_size(np.where(np.bincount(islands)[islands] >= ISLAND_ROWS, islands, -1))
 
 
