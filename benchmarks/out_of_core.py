@@ -1,4 +1,4 @@
-"""Fit, label and write tables on one-thread workers limited to 1.5 GB, against Dask with KMeans.
+"""Fit, label and write tables on small one-thread workers, against Dask with KMeans.
 
     python benchmarks/out_of_core.py [ROWS ...]           # such as 1e7 1e8; about 170 bytes of disk a row
     python benchmarks/out_of_core.py --embeddings [ROWS]  # of 384 columns, 5e6 by default; 1.6 kB of disk a row
@@ -71,14 +71,14 @@ def run_dlcc(source, target):
 
 
 @contextmanager
-def warmed_cluster(n_workers, home):
+def warmed_cluster(n_workers, home, memory="1.5GB"):
     """A client whose workers have loaded the kernels."""
     private = {
         "host": "127.0.0.1",
         "dashboard_address": None,
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
-    options = {"threads_per_worker": 1, "memory_limit": "1.5GB", "local_directory": str(home / "spill")}
+    options = {"threads_per_worker": 1, "memory_limit": memory, "local_directory": str(home / "spill")}
     with LocalCluster(n_workers=n_workers, **options, **private) as cluster, Client(cluster) as client:
         table = dd.from_pandas(generated(0, 40_000)[0], npartitions=8)
         dn.DLCC(compute_labels=False).fit(table).assign(table).compute()
@@ -189,7 +189,7 @@ def stored_embeddings(storage, n_rows, source, client):
 
 def measure_embeddings(storage, n_rows, home):
     source, size = home / "vectors", f"{n_rows:,} x {WIDTH}, {storage}"
-    with warmed_cluster(2, home) as client:
+    with warmed_cluster(2, home, "1.9GB") as client:  # together just under half of five million rows
         table = stored_embeddings(storage, n_rows, source, client)
         start = time.perf_counter()
         model = dn.DLCC(similarity="cosine", compute_labels=False).fit(table)
