@@ -74,7 +74,8 @@ def _gradients(ranker: Ranker, layers: list[FloatArray], slopes: FloatArray) -> 
     return of_weights + of_biases
 
 # %% fitting.ipynb #165f2f92
-HIDDEN, MEMBERS = (64, 32), 5
+HIDDEN = (64, 32)
+MEMBERS = 15  # with five, the seed changes the answer on half again as many tables
 _BATCH, _RATE, _DECAY, _SHIFT = 32, 0.01, 0.05, 0.12
 
 
