@@ -95,3 +95,15 @@ def test_a_count_is_met_without_crumbs(seed, count):
     X = np.random.default_rng(seed).standard_t(3, (300, 3))
     sizes = np.bincount(dn.DLCC(n_clusters=count).fit_predict(X))
     assert len(sizes) == count and sizes.min() >= sizes.mean() / 10
+
+
+@pytest.mark.parametrize("draw", [0, 4, 20])  # the last two have six rows that huddle by chance
+def test_segments_of_one_population_are_of_a_useful_size(draw):
+    points = np.random.default_rng(0).normal(size=(22, 600, 2))[draw + 1] * [2, 1]
+    assert np.bincount(dn.DLCC(n_clusters=3).fit_predict(points)).min() >= 0.6 * 200
+
+
+def test_a_count_may_be_met_by_a_distant_handful():
+    points = np.random.default_rng(0).normal(size=(600, 2))
+    points[:9] = 0.3 * points[:9] + 9
+    assert np.flatnonzero(dn.DLCC(n_clusters=2).fit_predict(points)).tolist() == [*range(9)]

@@ -19,22 +19,32 @@ from .pool import offers, pool_of
 from .sources.compact import compact_segments
 from ..fitted.settings import Settings
 from ...core.rows import number_by_size
-from ...core.validation import FloatArray, IntArray
+from ...core.validation import BoolArray, FloatArray, IntArray
 
 # %% ../../../nbs/cluster/auto/requests.ipynb #433cf63c
 _CRUMB, _SEGMENT = 0.1, 0.65  # of an equal share
-_LEAK = 0.05  # of a cluster's links
+_LEAK, _LINKS = 0.05, 10  # the share of a cluster's links that may leave it, of so many a row
 
 
-def _crumbs(labels: IntArray, graph: NeighbourGraph, share: float = _CRUMB) -> list[int]:
-    "The clusters under `share` of the mean size that no empty space parts from the rest."
+def _is_parted(is_member: BoolArray, graph: NeighbourGraph, leak: float) -> bool:
+    "Whether empty space parts these rows from the rest."
+    size = int(is_member.sum())
+    reached = graph.neighbours[is_member, 1 : max(2, min(_LINKS + 1, size))]
+    if np.mean(~is_member[reached]) > leak:
+        return False
+    if graph.distances is None or size >= min(_LINKS + 1, graph.distances.shape[1]):
+        return True
+    # A handful of rows can be each other's nearest by chance, so the next must be much farther.
+    farthest_member, nearest_other = np.median(graph.distances[is_member, size - 1 : size + 1], axis=0)
+    return bool(nearest_other > 2 * farthest_member)
+
+
+def _crumbs(labels: IntArray, graph: NeighbourGraph, in_continuum: bool = False) -> list[int]:
+    "The clusters that are too small to stand without empty space around them, and have none."
+    share, leak = (_SEGMENT, 0) if in_continuum else (_CRUMB, _LEAK)
     sizes = np.bincount(labels)
-    found = []
-    for small in np.flatnonzero(sizes < share * sizes.mean()).tolist():
-        reached = labels[graph.neighbours[labels == small, 1 : max(2, min(11, sizes[small]))]]
-        if np.mean(reached != small) > _LEAK:
-            found.append(small)
-    return found
+    small = np.flatnonzero(sizes < share * sizes.mean()).tolist()
+    return [cluster for cluster in small if not _is_parted(labels == cluster, graph, leak)]
 
 
 def _dissolved(
@@ -104,7 +114,7 @@ def meet_request(
     is_eligible = [
         fewest <= offer.labels.max() + 1 <= most
         and np.bincount(offer.labels, weights).min() >= least
-        and not _crumbs(offer.labels, graph, _SEGMENT if free[0].count == 1 else _CRUMB)
+        and not _crumbs(offer.labels, graph, in_continuum=free[0].count == 1)
         for offer in pool.candidates
     ]
     ranking = chooser.rank(pool, np.array(is_eligible, bool))
