@@ -24,6 +24,7 @@ from ...core.validation import BoolArray, FloatArray, IntArray
 # %% ../../../nbs/cluster/auto/requests.ipynb #433cf63c
 _CRUMB, _SEGMENT = 0.1, 0.65  # of an equal share
 _LEAK, _LINKS = 0.05, 10  # the share of a cluster's links that may leave it, of so many a row
+_CHANCE = 0.05  # on generated tables, a stricter level loses distant handfuls and stops no more huddles
 
 
 def _is_parted(is_member: BoolArray, graph: NeighbourGraph, leak: float) -> bool:
@@ -34,9 +35,10 @@ def _is_parted(is_member: BoolArray, graph: NeighbourGraph, leak: float) -> bool
         return False
     if graph.distances is None or size >= min(_LINKS + 1, graph.distances.shape[1]):
         return True
-    # A handful of rows can be each other's nearest by chance, so the next must be much farther.
+    # A handful can be each other's nearest by chance. Then they would fill the ball that reaches the next row.
     farthest_member, nearest_other = np.median(graph.distances[is_member, size - 1 : size + 1], axis=0)
-    return bool(nearest_other > 2 * farthest_member)
+    filled = (farthest_member / max(nearest_other, 1e-9)) ** graph.intrinsic_dimension
+    return bool(filled ** (size - 1) < _CHANCE)
 
 
 def _crumbs(labels: IntArray, graph: NeighbourGraph, in_continuum: bool = False) -> list[int]:
