@@ -19,7 +19,8 @@ from ..core.rows import members_of, sample_rows
 from ..core.validation import FloatArray, IntArray, check_integer
 from .clusterings import Clustering, Variable, clustering_of
 from .traits import Trait, cluster_traits, name_clusters, side_by_side
-from ..metrics.stability import mean_overlaps, subsamples, take_rows
+from ..metrics.stability import mean_overlaps, subsamples
+from ..partitions.table import take_rows
 from ..stats.scaling import column_scaling
 
 # %% ../../nbs/explanations/explaining.ipynb #8390f880

@@ -28,9 +28,9 @@ class Rows(NamedTuple):
     weights: FloatArray | None
 
 
-def take_rows(frame: Any, rows: Any) -> Any:
-    "Some `rows` of a DataFrame or a matrix, by position."
-    return frame.iloc[rows] if isinstance(frame, pd.DataFrame) else frame[rows]
+def take_rows(table: Any, rows: Any) -> Any:
+    "Some `rows` of a DataFrame, a Series or a matrix, by position."
+    return table.iloc[rows] if hasattr(table, "iloc") else table[rows]
 
 
 def _task(function: Callable[..., Any], *arguments: Any, name: str = "") -> Any:

@@ -18,8 +18,8 @@ from sklearn.metrics import adjusted_rand_score, calinski_harabasz_score, silhou
 from ..core.rows import canonical_order, sample_rows
 from ..core.validation import FloatArray, IntArray, check_choice
 from ..metrics.dc import DCScorer
-from ..metrics.stability import take_rows
 from ..partitions.sampling import draw_rows
+from ..partitions.table import take_rows
 from ..partitions.working_sample import SAMPLE_ROWS, typed_sample
 from ..views.table import fit_view
 

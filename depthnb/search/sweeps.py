@@ -27,8 +27,8 @@ from ..core.blocks import finished_tasks, workers
 from ..core.files import FilePath
 from ..core.sending import current_client
 from ..core.validation import FloatArray, IntArray, check_integer
-from ..metrics.stability import checked_rows, mean_overlaps, subsamples, take_rows
-from ..partitions.table import check_weights
+from ..metrics.stability import checked_rows, mean_overlaps, subsamples
+from ..partitions.table import check_weights, take_rows
 from .checkpoints import Checkpoint, close_checkpoint, open_checkpoint, resumed_outcomes
 from .fingerprints import fingerprint, stable_parameters
 from .scoring import check_scoring, objection, table_scorer

@@ -19,9 +19,8 @@ from ...columns.inference import without_blanks
 from ...columns.schema import Column, is_narrow_counts
 from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray, is_dask
-from ...metrics.stability import take_rows
 from ...partitions.sampling import draw_sample, extents_of
-from ...partitions.table import check_weights, partitions_of
+from ...partitions.table import check_weights, partitions_of, take_rows
 from ...partitions.working_sample import SAMPLE_ROWS
 from ...stats.space import Space
 

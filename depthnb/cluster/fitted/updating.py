@@ -22,8 +22,8 @@ from .steering import doubts_in
 from ...core.graph import components
 from ...core.rows import members_of, sample_rows
 from ...core.validation import BoolArray, FloatArray, IntArray
-from ...metrics.stability import take_rows
 from ...neighbours.tree import build_index, nearest
+from ...partitions.table import take_rows
 from ...partitions.working_sample import SAMPLE_ROWS
 from ...stats.ward import piece_means
 
