@@ -9,7 +9,7 @@ from samples import blobs, same_partition
 from scipy import sparse
 from scipy.cluster.hierarchy import is_monotonic, is_valid_linkage
 from scipy.spatial.distance import cdist
-from sklearn.datasets import load_iris, make_circles
+from sklearn.datasets import load_iris, make_blobs, make_circles
 from sklearn.tree import DecisionTreeClassifier
 
 import depthnb as dn
@@ -146,3 +146,12 @@ def test_units_origin_and_order_change_nothing(strategy, scales, shift, seed):
     assert np.array_equal(before.labels_[order], after.labels_) and np.allclose(
         before.depth_[order], after.depth_
     )
+
+
+@pytest.mark.parametrize(("strategy", "sizes"), [("min", [50, 60, 75, 100, 150]), ("max", [25, 30, 35])])
+@pytest.mark.parametrize("seed", range(6))
+def test_of_neighbourhoods_that_give_one_partition_the_smallest_is_chosen(strategy, sizes, seed):
+    table, _ = make_blobs(300, centers=[[0, 0], [9, 0], [4, 8]], random_state=seed)
+    chosen = dn.DLCC(strategy=strategy).fit(table)
+    fits = {size: dn.DLCC(strategy=strategy, n_neighbors=size).fit_predict(table) for size in sizes}
+    assert chosen.n_neighbors_ == min(size for size in sizes if same_partition(fits[size], chosen.labels_))

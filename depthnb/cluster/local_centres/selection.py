@@ -166,7 +166,9 @@ def best_trial(stages: Stages, settings: Settings) -> tuple[Candidate, str]:
         )
     if len(finalists) == 1:
         return finalists[0], ""
-    best = max(finalists, key=(_bic_judge if is_min else _dc_judge)(points))
+    judge = (_bic_judge if is_min else _dc_judge)(points)
+    # Rounded, so that of equal partitions the first wins, however their clusters are numbered.
+    best = max(finalists, key=lambda trial: np.round(judge(trial), 6).tolist())
     return best, f" Of {len(finalists)} settings tried, this had the best {'BIC' if is_min else 'DC score'}."
 
 # %% ../../../nbs/cluster/local_centres/selection.ipynb #a14ea599
