@@ -6,6 +6,8 @@ Pictures and standard error are not compared. Nor is a cell marked `#| varies`, 
 """
 
 import argparse
+import base64
+import io
 import json
 import os
 import re
@@ -90,10 +92,24 @@ def stale_cells(cells, outputs):
             yield "\n".join([f"cell {position + 1} is stale", *lines])
 
 
+def shrink_pictures(outputs):
+    """Redraw each picture in 256 colours, which takes about a third of the bytes."""
+    from PIL import Image
+
+    for output in outputs:
+        data = output.get("data", {})
+        if "image/png" in data:
+            picture = Image.open(io.BytesIO(base64.b64decode("".join(data["image/png"]))))
+            smaller = io.BytesIO()
+            picture.quantize().save(smaller, "png", optimize=True)
+            data["image/png"] = base64.b64encode(smaller.getvalue()).decode()
+
+
 def store(path, notebook, outputs):
     from nbdev.clean import clean_nb
 
     for position, fresh in outputs.items():
+        shrink_pictures(fresh)
         notebook["cells"][position]["outputs"] = fresh
     clean_nb(notebook)
     text = json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False)
