@@ -16,6 +16,12 @@ LAYERS = [
     "depths",
     "similarity",
     "metrics",
+    "cluster/fitted",
+    "cluster/local_centres",
+    "cluster/auto",
+    "export",
+    "monitoring",
+    "cluster/dlcc",
     "cluster",
     "explanations",
     "plots",
@@ -37,26 +43,24 @@ def imported_modules(path):
             modules = [alias.name.split(".") for alias in node.names]
         else:
             continue
-        yield from (m for m in modules if m[0] == "depthnb" and len(m) > 1 and m[1] in LAYERS)
+        yield from (module[1:] for module in modules if module[0] == "depthnb")
+
+
+def layer_of(parts):
+    return next((layer for layer in ("/".join(parts[:2]), *parts[:1]) if layer in LAYERS), None)
 
 
 def test_imports_point_only_down():
+    paths = {path: layer_of(path.relative_to(PACKAGE).parts) for path in PACKAGE.glob("*/**/*.py")}
+    assert all(paths.values()), "a folder is not in LAYERS"
     pairs = {
-        (layer, module[1], path.name)
-        for layer in LAYERS
-        for path in (PACKAGE / layer).rglob("*.py")
-        for module in imported_modules(path)
+        (layer, used, path.name)
+        for path, layer in paths.items()
+        for used in map(layer_of, imported_modules(path))
+        if used
     }
     assert any(layer != used for layer, used, _ in pairs)
     assert not [pair for pair in pairs if LAYERS.index(pair[1]) > LAYERS.index(pair[0])]
-
-
-def test_the_folders_of_dlcc_import_only_down():
-    folders = ["fitted", "local_centres", "auto", "dlcc"]
-    for place, folder in enumerate(folders):
-        paths = list((PACKAGE / "cluster" / folder).rglob("*.py"))
-        used = {module[2] for path in paths for module in imported_modules(path) if module[1] == "cluster"}
-        assert paths and not used & set(folders[place + 1 :]), folder
 
 
 def test_importing_loads_neither_matplotlib_nor_distributed():
