@@ -192,7 +192,7 @@ def test_a_sentence_model_is_saved_by_name(tmp_path):
 @given(st.lists(st.sets(st.sampled_from(["e-mail", "phone", "a b", "x,y"]), min_size=1), min_size=1))
 def test_tags_are_their_indicators(rows):
     column = pd.Series([";".join(sorted(row)) + ";" for row in rows])
-    tag_set = fit_tag_set(column)
+    tag_set = fit_tag_set(column.repeat(5))
     assert tag_set.encode(column).tolist() == [[tag in row for tag in tag_set.tags] for row in rows]
 
 
@@ -210,7 +210,7 @@ def test_dates_are_read_as_written(dates, form):
 @given(st.lists(st.text(max_size=20), max_size=8))
 def test_a_text_is_the_sum_of_its_words(cells):
     column = pd.Series([*cells, "red fox", "red hen"], dtype=object)
-    vocabulary = fit_vocabulary(column)
+    vocabulary = fit_vocabulary(column.repeat(5))
     for text, vector in zip(column, vocabulary.encode(column), strict=True):
         total = vocabulary.vectors[[word in words_of(text) for word in vocabulary.words]].sum(axis=0)
         assert np.allclose(np.nan_to_num(vector) * np.linalg.norm(total), total, atol=1e-5)

@@ -19,7 +19,7 @@ from .tags import hashable, holds_tags
 from .times import holds_durations, period_of
 from ..core.validation import FloatArray, check_choice, first_few
 
-# %% ../../nbs/columns/inference.ipynb #3d51c896
+# %% ../../nbs/columns/inference.ipynb #590df39f
 COLUMN_TYPES = (
     "number",
     "category",
@@ -28,6 +28,7 @@ COLUMN_TYPES = (
     "latitude",
     "longitude",
     "ignored",
+    "outcome",
     "text",
     "tags",
     "date",

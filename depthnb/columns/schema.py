@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['as_pandas', 'is_narrow_counts', 'as_frame', 'as_matrix', 'Column', 'Schema', 'with_ordered_levels', 'infer_schema']
 
-# %% ../../nbs/columns/schema.ipynb #2cd6d532
+# %% ../../nbs/columns/schema.ipynb #ecb7d6a3
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from scipy import sparse
 from sklearn.utils.validation import check_array
 
 from .inference import FEW_LEVELS, check_type, infer_type, numbers_in, without_blanks
-from .levels import match_levels, plain_level, with_one_spelling
+from .levels import FEWEST_ROWS, match_levels, plain_level, with_one_spelling
 from .sentences import SentenceModel, sentence_model
 from .tags import TagSet, fit_tag_set
 from .times import date_format, days_in, holds_durations, period_of, phases_in, seconds_in
@@ -66,7 +67,7 @@ def as_matrix(table: Any) -> Any:
         return values
     return check_table(table, accept_sparse=True)
 
-# %% ../../nbs/columns/schema.ipynb #dae8feae
+# %% ../../nbs/columns/schema.ipynb #7c653ac9
 def _tell_of_spellings(name: Any, levels: dict[Any, Any]) -> tuple[str, ...]:
     "Warn of the text among the keys of `levels` that is taken for other text, and return it."
     are_text = [cell for cell, level in levels.items() if isinstance(cell, str) and isinstance(level, str)]
@@ -97,6 +98,11 @@ class Column:
     spellings: tuple[str, ...] = ()  # of its levels, other than theirs, that the fit has told of
 
     @property
+    def is_left_out(self) -> bool:
+        "Whether the column has no part in any label. Its cells are encoded as gaps, and later tables may lack it."
+        return self.type in ("ignored", "outcome")
+
+    @property
     def period(self) -> float:
         "Of a cycle; 0 for any other type."
         return period_of(self.type)
@@ -124,7 +130,7 @@ class Column:
         return np.array([*(np.nan if place < 0 else place for place in places), np.nan])[codes]
 
     def encode(self, column: pd.Series) -> FloatArray:
-        if self.type == "ignored":
+        if self.is_left_out:
             return np.full(len(column), np.nan)
         if self.vectors is not None:
             return self.vectors.encode(column)
@@ -234,7 +240,7 @@ def _checked_types(column_types: Any, names: pd.Index) -> dict[Any, str]:
         raise ValueError("column_types must name one latitude and one longitude, or neither.")
     return given
 
-# %% ../../nbs/columns/schema.ipynb #09417b46
+# %% ../../nbs/columns/schema.ipynb #1caed78b
 def with_ordered_levels(schema: Schema, frame: pd.DataFrame) -> Schema:
     "`schema`, with each category's levels in the order that the rows of `frame` give them."
     if not (categories := schema.where("category")).any():
@@ -248,11 +254,15 @@ def with_ordered_levels(schema: Schema, frame: pd.DataFrame) -> Schema:
     columns = [*schema.columns]
     for place in np.flatnonzero(categories):
         keys = company.groupby(values[place]).agg(["size", "sum"])
-        order = keys.sort_values(["size", "sum"], ascending=False).index
-        columns[place] = replace(columns[place], levels=tuple(columns[place].levels[int(i)] for i in order))
+        if len(keys) > FEW_LEVELS:
+            keys = keys[keys["size"] >= FEWEST_ROWS]
+        order, column = keys.sort_values(["size", "sum"], ascending=False).index, columns[place]
+        levels = tuple(column.levels[int(i)] for i in order)
+        is_kept = np.array(match_levels(column.spellings, levels, column.keeps_case)) >= 0
+        columns[place] = replace(column, levels=levels, spellings=tuple(compress(column.spellings, is_kept)))
     return Schema(tuple(columns))
 
-# %% ../../nbs/columns/schema.ipynb #3ba08b2a
+# %% ../../nbs/columns/schema.ipynb #94a57b88
 _FEWEST_NUMBERED = 30  # a shorter table that is nothing but runs of whole numbers is meant to be clustered
 
 
@@ -281,7 +291,7 @@ def infer_schema(
                 f"Column {name!r} is {taken}: {inference.doubt}. column_types settles it.", stacklevel=7
             )
         columns.append(_typed(column, given.get(name) or inference.type, text_model))
-    if all(column.type == "ignored" for column in columns):
+    if all(column.is_left_out for column in columns):
         raise ValueError(
             f"No column can be clustered: all of {first_few([*frame.columns])} are left out. "
             "Free text and dates count only if column_types gives them the type 'text' or 'date'."

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LISTS', 'hashable', 'tags_of', 'TagSet', 'fit_tag_set', 'holds_tags']
 
-# %% ../../nbs/columns/tags.ipynb #96386aba
+# %% ../../nbs/columns/tags.ipynb #d20a6175
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .levels import FEWEST_ROWS
 from ..core.validation import FloatArray
 
 # %% ../../nbs/columns/tags.ipynb #04929436
@@ -45,7 +46,7 @@ def tags_of(cell: Any, separators: str) -> list[str]:
 def _separators(cells: Any) -> str:
     return ";|" if any(isinstance(cell, str) and re.search("[;|]", cell) for cell in cells) else ",;|"
 
-# %% ../../nbs/columns/tags.ipynb #7d4bf005
+# %% ../../nbs/columns/tags.ipynb #b641d29b
 @dataclass(frozen=True)
 class TagSet:
     "The tags of a column, the commonest first."
@@ -75,18 +76,34 @@ def fit_tag_set(column: pd.Series) -> TagSet:
     uses = Counter(tag for cell in cells for tag in tags_of(cell, separators))
     if not uses:
         raise ValueError(f"Column {column.name!r} has the type 'tags', but no tags.")
-    return TagSet(tuple(sorted(uses, key=lambda tag: (-uses[tag], tag))[:_MOST_TAGS]), separators)
+    common = [tag for tag, count in uses.items() if count >= FEWEST_ROWS]
+    if not common:
+        raise ValueError(
+            f"Column {column.name!r} has no tag that is in {FEWEST_ROWS} rows; give it the type 'ignored'."
+        )
+    return TagSet(tuple(sorted(common, key=lambda tag: (-uses[tag], tag))[:_MOST_TAGS]), separators)
 
-# %% ../../nbs/columns/tags.ipynb #ce2f67ee
+# %% ../../nbs/columns/tags.ipynb #e5dba0c6
+def _has_common_tag(column: pd.Series, separators: str) -> bool:
+    uses = Counter(tag for cell in column.dropna() for tag in tags_of(cell, separators))
+    return max(uses.values(), default=0) >= FEWEST_ROWS
+
+
 def holds_tags(column: pd.Series) -> bool:
     "Whether the cells of a `hashable` column look like ticked boxes."
     cells = column.dropna().unique()
     if any(isinstance(cell, tuple) for cell in cells):
         parts = pd.Series([tag for cell in cells[:100] for tag in tags_of(cell, ",")], dtype=object)
-        return bool(pd.to_numeric(parts, errors="coerce").isna().any())  # lists of numbers are vectors
+        return pd.to_numeric(parts, errors="coerce").isna().any() and _has_common_tag(
+            column, ","
+        )  # lists of numbers are vectors
     separators = _separators(cells)
     rows = [tags_of(cell, separators) for cell in cells]
     leading = {tag for row in rows for tag in row[:1]}
     following = {tag for row in rows for tag in row[1:]}
     is_word = any(not re.fullmatch(r"[\W\d]+", tag) for tag in leading & following)  # not 1,250
-    return is_word and len(leading | following) < min(len(cells), _MOST_TAGS)
+    return (
+        is_word
+        and _has_common_tag(column, separators)
+        and len(leading | following) < min(len(cells), _MOST_TAGS)
+    )

@@ -15,7 +15,7 @@ import pandas as pd
 from .schema import Schema
 from ..core.validation import check_real, first_few
 
-# %% ../../nbs/columns/weights.ipynb #c5cebc39
+# %% ../../nbs/columns/weights.ipynb #ea1c84ec
 _PLACE = ("latitude", "longitude")
 
 
@@ -39,7 +39,7 @@ def types_with_weights(column_types: Any, weights: Mapping[Any, float]) -> Any:
     types = dict(column_types or {})
     if any(types.get(name) in _PLACE for name in dropped):
         dropped += [name for name, kind in types.items() if kind in _PLACE]
-    return types | dict.fromkeys(dropped, "ignored")
+    return types | {name: "ignored" for name in dropped if types.get(name) != "outcome"}
 
 
 def weighted_schema(schema: Schema, weights: Mapping[Any, float]) -> Schema:
@@ -48,7 +48,7 @@ def weighted_schema(schema: Schema, weights: Mapping[Any, float]) -> Schema:
     columns = []
     for column in schema.columns:
         weight = of_place if column.type in _PLACE else weights.get(column.name)
-        if weight and column.type == "ignored":
+        if weight and column.is_left_out:
             raise ValueError(
                 f"Column {column.name!r} has a weight, but is left out of the fit; give it a type in column_types."
             )

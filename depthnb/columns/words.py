@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['words_of', 'texts_in', 'is_prose', 'Vocabulary', 'fit_vocabulary']
 
-# %% ../../nbs/columns/words.ipynb #ee41600e
+# %% ../../nbs/columns/words.ipynb #ac03464b
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
+from .levels import FEWEST_ROWS
 from ..core.rows import sample_rows
 from ..core.validation import FloatArray
 
@@ -82,22 +83,27 @@ class Vocabulary:
         lengths = np.linalg.norm(sums, axis=1, keepdims=True)
         return (sums / np.where(lengths > 1e-9, lengths, np.nan))[codes]
 
-# %% ../../nbs/columns/words.ipynb #18166cf3
+# %% ../../nbs/columns/words.ipynb #7073b3e3
 _MOST_AXES, _FEWEST_AXES, _MOST_WORDS, _MOST_COPIES = 100, 10, 20_000, 3
 
 
 def fit_vocabulary(column: pd.Series) -> Vocabulary:
     "The vocabulary of a sample of texts. Neither their order nor a pile of copies affects it."
-    copies = texts_in(column).value_counts().sort_index().clip(upper=_MOST_COPIES)
-    if not any(map(words_of, copies.index)):
+    rows = texts_in(column).value_counts().sort_index()
+    if not any(map(words_of, rows.index)):
         raise ValueError(f"Column {column.name!r} has the type 'text', but no words.")
     counter = CountVectorizer(analyzer=words_of, binary=True, dtype=float)
-    counts = counter.fit_transform(copies.index.repeat(copies))
+    distinct = counter.fit_transform(rows.index)
+    common = np.flatnonzero(distinct.T @ rows.to_numpy() >= FEWEST_ROWS)
+    if not len(common):
+        raise ValueError(f"Column {column.name!r} has too few texts: no word is in {FEWEST_ROWS} of them.")
+    counts = distinct[np.arange(len(rows)).repeat(rows.clip(upper=_MOST_COPIES))]
     uses = np.ravel(counts.sum(axis=0))
-    kept = np.argsort(-uses, kind="stable")[: min(_MOST_WORDS, np.count_nonzero(uses > 1) or len(uses))]
+    kept = common[np.argsort(-uses[common], kind="stable")[:_MOST_WORDS]]
     weights = 1 / np.sqrt(uses[kept] + uses[kept].mean())
     table = normalize(counts[:, kept].multiply(weights).tocsr())
     n_axes = int(np.clip(min(table.shape) // 2, _FEWEST_AXES, _MOST_AXES))
+    n_axes = min(n_axes, len(column) // FEWEST_ROWS)
     _, strengths, axes = randomized_svd(table, n_axes + 1, n_iter=7, random_state=0)
     noise = min(strengths[n_axes], 0.9 * strengths[0]) if len(strengths) > n_axes else 0.0
     is_real = strengths > noise + 1e-9
