@@ -20,6 +20,7 @@ import pandas as pd
 from customers import subscribers
 from samples import blobs
 from saved_models import ESTIMATORS, answers, fitted, table
+from scipy.spatial.distance import cdist
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.decomposition import PCA
 from sklearn.linear_model import LogisticRegression
@@ -27,9 +28,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import depthnb as dn
-from depthnb.app.cli import main
+from depthnb.cli.arguments import main
 
-COMMANDS = ["cluster", "predict", "sweep", "demo"]
+COMMANDS = ["cluster", "predict", "sweep", "demo", "edit", "update"]
 SWEEPS = {
     "paper": lambda: (dn.DLCC("max"), {"n_neighbors": [8, 12], "delta": [0.3, 0.7]}),
     "automatic": lambda: (dn.DLCC(), {"n_clusters": [2, 3]}),
@@ -94,6 +95,9 @@ def models():
     yield "pipeline", make_pipeline(*steps).fit(X)
 
 
+TYPES = {"text": "text", "tags": "tags", "dates": "date", "cycles": "cyclic:24"}
+
+
 def rows_of(kind, seed):
     """A generated table of the kind that a model in `table_models` is fitted on."""
     rng = np.random.default_rng(seed)
@@ -105,6 +109,28 @@ def rows_of(kind, seed):
     if kind == "places":
         grades = pd.Categorical.from_codes(groups, ["low", "mid", "high"], ordered=True)
         return pd.DataFrame({"lat": 40 + X[:, 0], "lon": X[:, 1], "grade": grades, "count": 2 ** X[:, 2]})
+    if kind in TYPES:
+        words = np.array([f"{topic}{letter}" for topic in ("sea", "hill", "town") for letter in "abcdef"])
+        drawn = words[6 * groups[:, None] + rng.integers(6, size=(len(X), 4))]
+        days = pd.Timestamp("2020-01-01") + pd.to_timedelta((20 * X[:, 0]).round(), "D")
+        cells = {
+            "text": [" ".join(row) for row in drawn],
+            "tags": [";".join(row) for row in drawn],
+            "dates": days.strftime("%d/%m/%Y"),
+            "cycles": (8 * groups + rng.normal(0, 0.7, len(X))).round(1) % 24,
+        }
+        return pd.DataFrame({kind: cells[kind], "amount": X[:, 2]})
+    if kind == "distances":
+        return cdist(X, rows_of("numbers", 0))
+    if kind == "long":  # enough rows for an inverted file
+        X = rng.normal(size=(2_100, 3)).round(2)
+        X[::2, :2] += 12
+        return X[:160] if seed else X
+    if kind == "rare":  # the sample misses the first rows' group
+        X = rng.normal(0, 2, (160_000, 3)).round()
+        X[::2, :2] += 24
+        X[:70] = 0, 0, 30
+        return X[:160] if seed else X
     if kind == "cased":
         return pd.DataFrame(
             {"code": np.array(["mb", "Mb", "MB"])[groups], "unit": np.array(list("aAb"))[groups]}
@@ -121,11 +147,20 @@ def table_models():
     yield "wide", dn.DLCC().fit(rows_of("wide", 0))
     yield "wide-cosine", dn.DLCC(similarity="cosine").fit(rows_of("wide", 0))
     yield "places", dn.DLCC(column_types={"lat": "latitude", "lon": "longitude"}).fit(rows_of("places", 0))
-    yield "cased", dn.DLCC(n_clusters=3).fit(rows_of("cased", 0))
+    yield "cased", dn.DLCC(n_clusters=3, column_types={"code": "code"}).fit(rows_of("cased", 0))
     yield "numbers-unlabelled", dn.DLCC(compute_labels=False).fit(X)
     yield "numbers-weighted", dn.DLCC(n_clusters=(2, 4)).fit(X, sample_weight=1 + np.arange(len(X)) % 3)
     yield "numbers-named", dn.DLCC(similarity="mahalanobis").fit(X)
     yield "numbers-paper-steered", dn.DLCC("max", 10, 0.5).fit(X).merge(0, 1)
+    yield "mixed-named", (named := model.rename({0: "Loyal", 2: "New"}))
+    yield "mixed-updated", named.update(rows_of("mixed", 2))
+    yield "numbers-updated", dn.DLCC().fit(X[:40]).rename({0: "First"}).update(X)
+    yield "numbers-guided", dn.DLCC().fit(X, known_labels={0: "a", 1: "a", 20: "b", 21: "b"})
+    for kind, name in TYPES.items():
+        yield kind, dn.DLCC(column_types={kind: name}).fit(rows_of(kind, 0))
+    yield "distances", dn.DLCC(similarity="distances").fit(rows_of("distances", 0))
+    yield "long", dn.DLCC(compute_labels=False).fit(rows_of("long", 0))
+    yield "rare", dn.DLCC(compute_labels=False).fit(rows_of("rare", 0))
 
 
 def steered(model):
@@ -135,6 +170,7 @@ def steered(model):
 def table_answers(name, model):
     X = rows_of(name.partition("-")[0], 1)[::4]
     found = {key: getattr(model, key)(X) for key in ("predict", "predict_proba", "score_rows", "score")}
+    found["names"] = [sum(name.encode()) for name in model.names_]
     found |= {key: other.predict(X) for key, other in steered(model).items()}
     found |= {
         key: getattr(model, key) for key in ("labels_", "depth_", "outlier_scores_") if hasattr(model, key)

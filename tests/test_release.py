@@ -26,12 +26,10 @@ import depthnb as dn
 from depthnb.core.estimator import algorithm_revisions
 from depthnb.core.moved import MOVED, current_place
 
-ARCHIVES = {
-    name: zipfile.ZipFile(Path(__file__).parent / f"release-{name}.zip") for name in ("0.1.0", "376b504")
-}
-INTERFACES = {name: json.loads(archive.read("interface.json")) for name, archive in ARCHIVES.items()}
 # The revision of the automatic strategy in each release.
-REVISIONS = {"0.1.0": 1, "376b504": 2}
+REVISIONS = {"0.1.0": 1, "376b504": 2, "4c38a75": 4}
+ARCHIVES = {name: zipfile.ZipFile(Path(__file__).parent / f"release-{name}.zip") for name in REVISIONS}
+INTERFACES = {name: json.loads(archive.read("interface.json")) for name, archive in ARCHIVES.items()}
 MODELS = [
     (release, name.removesuffix(".pickle"))
     for release, archive in ARCHIVES.items()
@@ -72,9 +70,10 @@ def test_an_old_model_can_be_split_explained_and_saved_again(tmp_path, release, 
     assert len(dn.explain(divided, X).clusters) == divided.n_clusters_
 
 
+@pytest.mark.parametrize("release", [*ARCHIVES][1:])
 @pytest.mark.parametrize("name", COMMAND_MODELS)
-def test_the_commands_models_label_a_file_as_they_did(tmp_path, name):
-    archive = ARCHIVES["376b504"]
+def test_the_commands_models_label_a_file_as_they_did(tmp_path, release, name):
+    archive = ARCHIVES[release]
     found = command_answers(archive.extract(f"{name}.dnb", tmp_path), tmp_path)
     for column, values in json.loads(archive.read(f"{name}.json")).items():
         np.testing.assert_allclose(found[column], values, rtol=1e-5, err_msg=column)
@@ -112,7 +111,7 @@ def test_no_argument_has_moved_or_gone(release):
 @pytest.mark.parametrize("release", ARCHIVES)
 @pytest.mark.parametrize("command", COMMANDS)
 def test_no_flag_has_gone(release, command):
-    assert {"--help", *INTERFACES[release]["flags"][command]} <= set(flags(command))
+    assert {"--help", *INTERFACES[release]["flags"].get(command, [])} <= set(flags(command))
 
 
 def test_moved_names_lead_somewhere():
