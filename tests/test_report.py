@@ -81,7 +81,17 @@ def test_explanations_are_in_the_table_s_units():
     assert explanation.outliers.loc[0, ["row", "column", "value"]].tolist() == [9, "income", 9e6]
     assert explanation.clusters["size"].sum() == 118 and explanation.clusters["stability"].min() > 0.8
     with pytest.raises(ValueError, match="the 118 rows"):
-        explain(model, table.head())
+        explain(KMeans(3).fit(table[MEASUREMENTS]), table.head())
+
+
+def test_a_dlcc_is_explained_on_the_rows_that_it_is_given():
+    table = customers().dropna()
+    model = dn.DLCC(n_clusters=3).fit(table[MEASUREMENTS])
+    for rows in table[::-1], table[::2]:
+        explanation = explain(model, rows, refit=False)
+        labels = pd.Series(model.predict(rows[MEASUREMENTS]), rows.index)
+        assert explanation.clusters["size"].tolist() == np.bincount(labels).tolist()
+        assert all(labels[row] == cluster for cluster, row in explanation.examples.index)
 
 
 def test_a_large_table_is_sampled_without_losing_a_small_cluster_or_the_view():

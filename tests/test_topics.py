@@ -63,7 +63,7 @@ def test_a_model_of_distances_is_reported(tmp_path):
     assert page.count("<circle") == 75 and "Like row" in page and "the given distances" in page
 
 
-def test_the_command_names_topics_and_each_dot_shows_its_row(run):  # noqa: F811
+def test_the_command_names_topics(run):  # noqa: F811
     bodies = [f"{text} <script>" for text in texts()]
     pd.DataFrame({"ticket": range(301), "body": [*bodies, ""]}).to_csv("tickets.csv", index=False)
     assert "--type body=text" in run("cluster tickets.csv", 1).err
@@ -72,7 +72,7 @@ def test_the_command_names_topics_and_each_dot_shows_its_row(run):  # noqa: F811
     assert adjusted_rand_score(GROUPS, labels[:-1]) > 0.95
     page = Path("r.html").read_text(encoding="utf-8")
     assert are_topics(re.findall(r"\d · ([^<]*)</a>", page), labels)
-    assert page.count("<circle") == 301 and f"body: {texts()[7]} &lt;script&gt;</title>" in page
+    assert page.count("<circle") == 301 and "&lt;script&gt;</td>" in page
     assert "<script" not in page and "://" not in page
     run("predict m.dnb tickets.csv -o again.csv")
     assert np.array_equal(pd.read_csv("again.csv")["cluster"], labels)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Explanation', 'explain_clustering', 'explain']
 
-# %% ../../nbs/explanations/explaining.ipynb #81fe6bf0
+# %% ../../nbs/explanations/explaining.ipynb #09f44ffc
 import warnings
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,17 +15,28 @@ import pandas as pd
 from sklearn.base import clone
 
 from ..core.blocks import map_tasks
-from ..core.rows import members_of, sample_rows
-from ..core.validation import FloatArray, IntArray, check_integer
-from .clusterings import Clustering, Variable, clustering_of
-from .traits import Trait, cluster_traits, name_clusters, side_by_side
+from ..core.display import notebook_html
+from ..core.rows import members_of
+from ..core.validation import IntArray, check_integer
+from .clusterings import Clustering, clustering_of
+from .naming import name_clusters
+from .outcomes import outcome_table
+from .outliers import outlier_causes
+from .rules import rule_table
+from depthnb.explanations.traits import (
+    Trait,
+    cluster_traits,
+    number_texts,
+    rate_text,
+    share_text,
+    side_by_side,
+)
 from ..metrics.stability import mean_overlaps, subsamples
 from ..partitions.table import take_rows
-from ..stats.scaling import column_scaling
 
-# %% ../../nbs/explanations/explaining.ipynb #8390f880
-def _examples(clustering: Clustering, traits: dict[int, list[Trait]], count: int) -> pd.DataFrame:
-    chosen: list[int] = []
+# %% ../../nbs/explanations/explaining.ipynb #fd481f54
+def _typical_rows(clustering: Clustering, traits: dict[int, list[Trait]], count: int) -> dict[int, IntArray]:
+    typical = {}
     for cluster, rows in enumerate(members_of(clustering.labels)):
         agreement = np.zeros(len(rows))
         for trait in traits.get(cluster, []):
@@ -35,86 +46,23 @@ def _examples(clustering: Clustering, traits: dict[int, list[Trait]], count: int
         if clustering.topics is not None:
             is_copy = clustering.table[clustering.topics.columns].iloc[ranked].duplicated().to_numpy()
             ranked = ranked[np.argsort(is_copy, kind="stable")]
-        chosen.extend(ranked[:count])
+        typical[cluster] = ranked[:count]
+    return typical
+
+
+def _examples(clustering: Clustering, chosen: list[int]) -> pd.DataFrame:
     examples = clustering.table.iloc[chosen]
     keys = [clustering.labels[chosen], examples.index.to_flat_index()]
     return examples.set_axis(pd.MultiIndex.from_arrays(keys, names=["cluster", "row"]))
 
-# %% ../../nbs/explanations/explaining.ipynb #8dc4cb9c
-_PEERS, _LEVEL_DISTANCE, _MOST_ORDINARY = 10, 2.0, 100_000
-
-
-def _filled(variable: Variable, rows: IntArray) -> FloatArray:
-    values = pd.Series(variable.values[rows])
-    return values.fillna(values.mode().min() if variable.levels else values.median()).to_numpy()
-
-
-def _spread(variable: Variable, rows: IntArray, labels: IntArray) -> float:
-    values = pd.Series(variable.values[rows]).dropna()
-    if variable.levels or values.empty:
-        return 1.0
-    residuals = values - values.groupby(labels[rows][values.index]).transform("median")
-    within, overall = column_scaling(np.c_[residuals, values]).scale
-    return max(within, overall / 20) or 1.0
-
-# %% ../../nbs/explanations/explaining.ipynb #be17c3c5
-_OUTLIER_FIELDS = ["row", "cluster", "outlier_score", "column", "value", "expected", "share"]
-
-
-def _outlying_wholes(clustering: Clustering, rows: IntArray) -> pd.DataFrame:
-    "For texts and embeddings, where no one column is the cause: the row's text, if any, beside its cluster's words."
-    topics, records = clustering.topics, []
-    for row in rows:
-        cluster = int(clustering.labels[row])
-        cause: tuple[Any, ...] = (None, None, None)
-        if topics is not None:
-            words = ", ".join(str(word.term) for word in topics.words.get(cluster, []))
-            cause = (topics.columns[0], clustering.table[topics.columns[0]].iloc[row], words or "other words")
-        records.append((clustering.table.index[row], cluster, clustering.standing[1][row], *cause, 1.0))
-    return pd.DataFrame(records, columns=_OUTLIER_FIELDS)
-
-
-def _outlier_columns(clustering: Clustering, rows: IntArray, n_columns: int) -> pd.DataFrame:
-    labels, scores = clustering.labels, clustering.standing[1]
-    variables = [v for v in clustering.variables if not v.is_latent and v.type != "text"]
-    if not variables:
-        return _outlying_wholes(clustering, rows if n_columns else rows[:0])
-    periods = np.array([variable.period for variable in variables])
-    ordinary = clustering.order[scores[clustering.order] <= np.quantile(scores, 0.8, method="lower")]
-    ordinary = ordinary[sample_rows(len(ordinary), _MOST_ORDINARY)]
-    pool = np.column_stack([_filled(variable, ordinary) for variable in variables])
-    spread = np.array([_spread(variable, ordinary, labels) for variable in variables])
-    has_levels = np.array([bool(variable.levels) for variable in variables])
-
-    def squares(differences: FloatArray) -> FloatArray:
-        turns = np.rint(differences / np.where(periods > 0, periods, np.inf))
-        steps = np.nan_to_num((differences - turns * periods) / spread).clip(-1e100, 1e100)
-        return np.where(has_levels, _LEVEL_DISTANCE * (steps != 0), steps) ** 2
-
-    records = []
-    for row in rows:
-        own = np.array([variable.values[row] for variable in variables])
-        peers = pd.DataFrame(pool[np.argsort(squares(pool - own).sum(axis=1), kind="stable")[:_PEERS]])
-        expected = peers.median().to_numpy(copy=True)
-        expected[has_levels] = [peers[place].mode().min() for place in np.flatnonzero(has_levels)]
-        shares = squares(own - expected) / (squares(own - expected).sum() or 1.0)
-        for place in np.argsort(-shares, kind="stable")[:n_columns]:
-            if shares[place] > shares.max() / 5:
-                head, v = (clustering.table.index[row], labels[row], scores[row]), variables[place]
-                pair = [v.shown(value) for value in (own[place], expected[place])]
-                if v.term is not None:
-                    pair = [f"“{v.term}”" if is_ticked else f"no “{v.term}”" for is_ticked in pair]
-                records.append((*head, v.name, *pair, shares[place]))
-    return pd.DataFrame(records, columns=_OUTLIER_FIELDS)
-
-# %% ../../nbs/explanations/explaining.ipynb #e22faab3
+# %% ../../nbs/explanations/explaining.ipynb #12ed61c0
 def _refit(rows: IntArray, model: Any, inputs: Any) -> IntArray:
     return np.asarray(clone(model).fit_predict(take_rows(inputs, rows)), dtype=np.intp)
 
 
 def _stability(clustering: Clustering, refit: bool) -> Any:
     if (known := getattr(clustering.clusterer, "cluster_stability_", None)) is not None:
-        return known[: clustering.labels.max() + 1]  # the last clusters may be all noise
+        return known[: clustering.labels.max() + 1]  # the last clusters may have no row here
     if refit and getattr(clustering.clusterer, "similarity", None) != "precomputed":
         samples = subsamples(np.argsort(clustering.order)[:, None])
         try:
@@ -124,8 +72,11 @@ def _stability(clustering: Clustering, refit: bool) -> Any:
             warnings.warn(f"Stability is unknown, because a fit on a subsample failed: {error}", stacklevel=4)
     return np.nan
 
-# %% ../../nbs/explanations/explaining.ipynb #abd348e0
-@dataclass(frozen=True)
+# %% ../../nbs/explanations/explaining.ipynb #2979a804
+_MOST_OUTCOMES = 3  # in the summary
+
+
+@dataclass(frozen=True, repr=False)
 class Explanation:
     """Tables that describe a clustering. Rows are named by the index of the table.
 
@@ -143,6 +94,14 @@ class Explanation:
         The most outlying rows, and the columns that make them so.
     left_out : pandas.DataFrame
         For each cluster, the means and shares of the columns that the model did not use.
+    outcomes : pandas.DataFrame
+        For each cluster and each column of the type "outcome": the rate of a `level` or the mean, as `value`,
+        its 95% interval from `low` to `high`, and its `lift` over the whole table. A rate is `count` events in
+        `total` rows; a mean is of `count` rows that add up to `total`. `p_value` says how often chance alone
+        would make the clusters differ as much.
+    rules : pandas.DataFrame
+        A few conditions that pick out each cluster. `coverage` is the share of the cluster that meets them,
+        and `precision` the share of the rows that meet them which are in it, both on held-out rows.
     """
 
     clusters: pd.DataFrame
@@ -150,6 +109,33 @@ class Explanation:
     columns: pd.DataFrame
     outliers: pd.DataFrame
     left_out: pd.DataFrame = field(default_factory=pd.DataFrame)
+    outcomes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    rules: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def _summary(self) -> pd.DataFrame:
+        table = self.clusters[["name", "size", "share", "stability"]].dropna(axis=1, how="all")
+        table = table.assign(share=table["share"].map(share_text))
+        # A pickle of an earlier release lacks these two.
+        outcomes, rules = (getattr(self, name, pd.DataFrame()) for name in ("outcomes", "rules"))
+        for column in outcomes["column"].unique()[:_MOST_OUTCOMES] if len(outcomes) else ():
+            # The lines of one level stand together, and the level that differs most surely is shown.
+            lines = (
+                outcomes[outcomes["column"] == column].sort_values("p_value", kind="stable").head(len(table))
+            )
+            level = lines["level"].iloc[0]
+            texts = number_texts(lines["value"]) if level is None else [*map(rate_text, lines["value"])]
+            table[f"{column}: {'mean' if level is None else level}"] = texts
+        return (table.join(rules.set_index("cluster")["rule"]) if len(rules) else table).reset_index()
+
+    def _contents(self) -> str:
+        return f"In full: {', '.join(f'.{name}' for name, table in vars(self).items() if len(table))}"
+
+    def __repr__(self) -> str:
+        table = self._summary().round(2).to_string(index=False, max_rows=20, max_colwidth=50)
+        return f"{table}\n{self._contents()}"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self._summary(), self._contents())
 
 # %% ../../nbs/explanations/explaining.ipynb #3212e3e2
 def _trait_table(clustering: Clustering, traits: dict[int, list[Trait]]) -> pd.DataFrame:
@@ -178,29 +164,35 @@ def _left_out_table(clustering: Clustering, clusters: list[int]) -> pd.DataFrame
     )
     return pd.DataFrame([line.values[:-1] for line in lines], keys, pd.Index(clusters, name="cluster")).T
 
-# %% ../../nbs/explanations/explaining.ipynb #258dedd0
+# %% ../../nbs/explanations/explaining.ipynb #bfb243c8
 def explain_clustering(
     clustering: Clustering, n_examples: int, n_columns: int, n_outliers: int, refit: bool
 ) -> Explanation:
     "`explain`, for a model that is already paired with its table."
     traits = cluster_traits(clustering)
-    names = name_clusters(clustering, traits)
+    rules, described = rule_table(clustering, traits), name_clusters(clustering, traits)
     traits = {cluster: own[:n_columns] for cluster, own in traits.items()}
-    sizes, scores = np.bincount(clustering.labels + 1)[1:], clustering.standing[1]
-    clusters = pd.DataFrame({"size": sizes, "share": sizes / len(scores)}).rename_axis("cluster")
+    typical, index = _typical_rows(clustering, traits, max(n_examples, 1)), clustering.table.index
+    names = {
+        cluster: described.get(cluster) or f"Like row {index[typical[cluster][0]]}" for cluster in traits
+    }
+    sizes = np.bincount(clustering.labels + 1)[1:]
+    clusters = pd.DataFrame({"size": sizes, "share": sizes / len(index)}).rename_axis("cluster")
     clusters = clusters.assign(stability=_stability(clustering, refit), name=pd.Series(names, dtype=object))
     clusters = clusters.assign(description=clusters["name"])
     clusters["name"] = pd.Series(names | clustering.given_names, dtype=object)
-    outlying = np.argsort(-scores, kind="stable")[:n_outliers]
+    outliers = outlier_causes(clustering, n_outliers, n_columns)
     return Explanation(
         clusters[sizes > 0],
-        _examples(clustering, traits, n_examples),
+        _examples(clustering, [row for rows in typical.values() for row in rows[:n_examples]]),
         _trait_table(clustering, traits),
-        _outlier_columns(clustering, outlying[scores[outlying] > 1], n_columns),
+        outliers.assign(row=index.to_flat_index()[outliers["row"].to_numpy(int)]),
         _left_out_table(clustering, list(names)),
+        outcome_table(list(clustering.outcomes), clustering.labels),
+        rules,
     )
 
-# %% ../../nbs/explanations/explaining.ipynb #314fa443
+# %% ../../nbs/explanations/explaining.ipynb #49f8b6b1
 def explain(
     model: Any, X: Any, n_examples: int = 3, n_columns: int = 3, n_outliers: int = 10, refit: bool = True
 ) -> Explanation:
@@ -211,7 +203,8 @@ def explain(
     model : estimator
         A fitted clusterer, ours or scikit-learn's, or a `Pipeline` that ends in one.
     X : DataFrame or array of shape (n_rows, n_columns)
-        The table that it was fitted on. Further columns are profiled, and shown in the examples.
+        The table that it was fitted on; for a `DLCC`, any rows that it can label. Further columns are
+        profiled, and shown in the examples.
     n_examples : int
         Typical rows for each cluster.
     n_columns : int
@@ -224,7 +217,7 @@ def explain(
     Returns
     -------
     Explanation
-        The DataFrames `clusters`, `examples`, `columns`, `outliers` and `left_out`.
+        The DataFrames `clusters`, `examples`, `columns`, `outliers`, `left_out`, `outcomes` and `rules`.
 
     Examples
     --------

@@ -6,8 +6,10 @@
 __all__ = ['draw_clusters', 'plot_clusters', 'plot_profiles', 'curve_columns', 'draw_curves', 'sorted_depths',
            'draw_depth_matrix', 'plot_depth_matrix', 'plot_hierarchy', 'plot_coverage', 'plot_sweep']
 
-# %% ../../nbs/plots/clusters.ipynb #33bf6dbf
+# %% ../../nbs/plots/clusters.ipynb #2cd7217d
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -22,9 +24,10 @@ from scipy.spatial.distance import cdist
 
 from ..cluster.fitted.outlyingness import centrally_whitened
 from ..core.rows import members_of, sample_rows
-from ..core.validation import FloatArray, IntArray, check_choice, is_dask
-from ..explanations.clusterings import Clustering, Variable, clustering_of, last_step
-from ..explanations.traits import number_text, side_by_side
+from ..core.validation import FloatArray, IntArray, check_choice, first_few, is_dask
+from ..explanations.clusterings import Clustering, clustering_of, last_step
+from ..explanations.traits import level_text, number_text, side_by_side
+from ..explanations.variables import Variable, column_variable, level_counts, pooled
 from .drawing import colour_of, draw_points, new_axes, plain_label, style_of, write_cells
 from depthnb.plots.views import (
     Plane,
@@ -49,7 +52,7 @@ def _view(points: FloatArray, rows: IntArray) -> FloatArray:
     margin = np.ptp(held, axis=0) / 20
     return np.array([held.min(axis=0) - margin, held.max(axis=0) + margin])
 
-# %% ../../nbs/plots/clusters.ipynb #d69719d7
+# %% ../../nbs/plots/clusters.ipynb #c111ce02
 def _longitude_text(degrees: float, _: Any) -> str:
     east = (degrees + 180) % 360 - 180
     return f"{abs(east):.6g}°" + ("" if east in (0, -180) else "E" if east > 0 else "W")
@@ -78,7 +81,7 @@ def _label_axes(ax: Axes, plane: Plane) -> None:
         ax.set_axisbelow(True)
 
 
-def _number_clusters(ax: Axes, points: FloatArray, labels: IntArray) -> None:
+def _number_clusters(ax: Axes, points: FloatArray, labels: IntArray, is_coloured: bool) -> None:
     scaled, is_taken = points / (np.ptp(points, axis=0) + 1e-300), np.zeros(len(points), bool)
     for cluster, members in enumerate(members_of(labels)[:_MOST_NAMED]):
         if len(members):  # at the row nearest to its middle that no other number covers
@@ -88,26 +91,74 @@ def _number_clusters(ax: Axes, points: FloatArray, labels: IntArray) -> None:
             box = {
                 "boxstyle": "round,pad=0.2",
                 "facecolor": "white",
-                "edgecolor": colour_of(cluster),
+                "edgecolor": colour_of(cluster) if is_coloured else "black",
                 "alpha": 0.9,
             }
             ax.annotate(
                 str(cluster), tuple(points[row]), (6, 6), textcoords="offset points", bbox=box, weight="bold"
             )
 
-# %% ../../nbs/plots/clusters.ipynb #9af6762a
-def draw_clusters(clustering: Clustering, plane: Plane, ax: Axes, ring_centres: bool = True) -> Axes:
+# %% ../../nbs/plots/clusters.ipynb #ea3ff567
+_MOST_COLOURS = 12
+
+
+def _colour_variable(clustering: Clustering, name: Any) -> Variable:
+    if name not in clustering.table:
+        raise ValueError(
+            f"color must name one of the columns {first_few([*clustering.table], 20)}, got {name!r}."
+        )
+    variable = column_variable(clustering.table[name])
+    if not variable.levels:
+        return variable
+    return pooled(variable, np.argsort(-level_counts(variable), kind="stable")[:_MOST_COLOURS])
+
+
+def _draw_by_colour(ax: Axes, points: FloatArray, variable: Variable, size: float) -> None:
+    "Draw `points` by the values that `variable` has for them, with a legend or a colour bar."
+    values, title = variable.values, plain_label(variable.name, 30)
+    draw = partial(draw_points, ax, size=size, linewidths=0, rasterized=True)
+    if (is_gap := np.isnan(values)).any():
+        draw(points[is_gap], color=colour_of(-1))
+    if variable.levels:
+        counts = level_counts(variable)
+        levels = [
+            level for level in np.argsort(-counts, kind="stable").tolist() if counts[level]
+        ]  # rare on top
+        dots = [draw(points[values == level], **style_of(level)) for level in levels]
+        names = [plain_label(level_text(variable, level), 20) for level in levels]
+        legend = ax.legend(
+            dots, names, title=title, loc="upper left", bbox_to_anchor=(1, 1), markerscale=6 / size**0.5
+        )
+        for text in [*legend.get_texts(), legend.get_title()]:
+            text.set_parse_math(False)
+    elif not is_gap.all():
+        low, high = np.nanquantile(values, [0.01, 0.99])
+        scale = ax.figure.colorbar(draw(points[~is_gap], c=values[~is_gap], vmin=low, vmax=high), ax=ax)
+        scale.set_label(title, parse_math=False)
+        if variable.unit:
+            scale.formatter = FuncFormatter(lambda value, _: variable.time_texts([value], is_rough=True)[0])
+
+# %% ../../nbs/plots/clusters.ipynb #c7ecb4c3
+def draw_clusters(
+    clustering: Clustering, plane: Plane, ax: Axes, ring_centres: bool = True, colour: Variable | None = None
+) -> Axes:
     "`plot_clusters`, in a given view."
     points, labels = plane.points, clustering.labels
     if len(known := np.flatnonzero(~np.isnan(points).any(axis=1))) == 0:
         raise ValueError(f"No row has values in both {plane.names[0]!r} and {plane.names[1]!r}.")
     rows = known[sample_by_cluster(labels[known], _MOST_POINTS)]
     shown, size = np.clip(points, *_view(points, rows)), float(np.clip(9000 / len(rows), 3, 22))
-    styles = np.where(labels[rows] < 0, -1, labels[rows] % 140)  # colours and markers repeat from there
-    for style in np.unique(styles):
-        draw_points(ax, shown[rows[styles == style]], size, linewidths=0, rasterized=True, **style_of(style))
     remarks = [f"{len(rows):,} of {len(labels):,} rows"] * (len(rows) < len(labels))
-    remarks += ["grey: noise"] * bool((labels < 0).any())
+    if colour is None:
+        styles = np.where(labels[rows] < 0, -1, labels[rows] % 140)  # colours and markers repeat from there
+        for style in np.unique(styles):
+            draw_points(
+                ax, shown[rows[styles == style]], size, linewidths=0, rasterized=True, **style_of(style)
+            )
+        remarks += ["grey: noise"] * bool((labels < 0).any())
+    else:
+        _draw_by_colour(ax, shown[rows], replace(colour, values=colour.values[rows]), size)
+        remarks += ["grey: missing"] * bool(np.isnan(colour.values[rows]).any())
     centres = getattr(clustering.clusterer, "center_indices_", None) if ring_centres else None
     if centres is not None and len(centres := np.asarray(centres, dtype=int)):
         ringed = centres[sample_by_cluster(labels[centres], _MOST_CENTRES)]
@@ -120,13 +171,15 @@ def draw_clusters(clustering: Clustering, plane: Plane, ax: Axes, ring_centres: 
     if len(far := known[(shown != points).any(axis=1)[known]]):
         draw_points(ax, shown[far[sample_rows(len(far), 500)]], 24, marker="x", color="black", linewidths=0.9)
         remarks.append(f"× {len(far):,} farther out")
-    _number_clusters(ax, shown[rows], labels[rows])
+    _number_clusters(ax, shown[rows], labels[rows], is_coloured=colour is None)
     _label_axes(ax, plane)
     ax.set_title("   ".join(remarks), loc="right", fontsize="small", color="0.3")
     return ax
 
-# %% ../../nbs/plots/clusters.ipynb #81449837
-def plot_clusters(model: Any, X: Any, ax: Axes | None = None, columns: Sequence[Any] | None = None) -> Axes:
+# %% ../../nbs/plots/clusters.ipynb #fe2bff7b
+def plot_clusters(
+    model: Any, X: Any, ax: Axes | None = None, columns: Sequence[Any] | None = None, *, color: Any = None
+) -> Axes:
     """Draw the rows, coloured and numbered by cluster, with the local centres ringed.
 
     Parameters
@@ -139,6 +192,8 @@ def plot_clusters(model: Any, X: Any, ax: Axes | None = None, columns: Sequence[
         Where to draw; by default a new figure.
     columns : pair of column names, optional
         The axes; by default a map of places, or the view that best shows the clusters.
+    color : column name, optional
+        Colour the rows by this column of `X`, such as a site or an outcome. The clusters keep their numbers.
 
     Returns
     -------
@@ -157,7 +212,8 @@ def plot_clusters(model: Any, X: Any, ax: Axes | None = None, columns: Sequence[
         if columns is None
         else column_plane(clustering, columns)
     )
-    return draw_clusters(clustering, plane, new_axes(ax))
+    colour = None if color is None else _colour_variable(clustering, color)
+    return draw_clusters(clustering, plane, new_axes(ax), colour=colour)
 
 # %% ../../nbs/plots/clusters.ipynb #d3ee803b
 def plot_profiles(
@@ -390,7 +446,7 @@ def plot_coverage(model: Any, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     return ax
 
-# %% ../../nbs/plots/clusters.ipynb #fd5cdcef
+# %% ../../nbs/plots/clusters.ipynb #e2f88b89
 def _setting_text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else plain_label(value, 20)
 
@@ -429,6 +485,9 @@ def _score_map(cells: pd.DataFrame, ax: Axes) -> None:
             Rectangle((x, y), 1, 1, fill=False, edgecolor="#D55E00", linewidth=3, clip_on=False, zorder=3)
         )
     ax.figure.colorbar(image, ax=ax, label="score", extend="min" if limits else "neither")
+    ax.set_title(
+        "colour: the score   in each cell: the number of clusters", loc="right", fontsize="small", color="0.3"
+    )
 
 # %% ../../nbs/plots/clusters.ipynb #ccf9b886
 def plot_sweep(result: Any, x: str | None = None, y: str | None = None, ax: Axes | None = None) -> Axes:

@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['colour_of', 'style_of', 'draw_points', 'new_axes', 'plain_label', 'write_cells']
 
-# %% ../../nbs/plots/drawing.ipynb #00949a63
+# %% ../../nbs/plots/drawing.ipynb #3d94dea3
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.image import AxesImage
 
-# %% ../../nbs/plots/drawing.ipynb #3c079641
+# %% ../../nbs/plots/drawing.ipynb #d098494e
 _COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442"]
 _COLOURS += ["#332288", "#882255", "#8BD646", "#6B4423", "#A23BEC", "#000000", "#FF2E9A"]
 _COLOURS += ["#40E8D0", "#6E7B14", "#FFB8A0", "#0B4F4A", "#C9B8FF", "#1F3BFF"]
@@ -29,9 +30,9 @@ def style_of(cluster: int) -> dict[str, Any]:
     return {"color": colour_of(cluster), "marker": _MARKERS[max(cluster, 0) // 7 % len(_MARKERS)]}
 
 
-def draw_points(ax: Axes, points: Any, size: float, **style: Any) -> None:
+def draw_points(ax: Axes, points: Any, size: float, **style: Any) -> PathCollection:
     "Scatter the rows of a two-column array."
-    ax.scatter(points[:, 0], points[:, 1], s=size, **style)
+    return ax.scatter(points[:, 0], points[:, 1], s=size, **style)
 
 
 def new_axes(ax: Axes | None, height: float = 4.2) -> Axes:

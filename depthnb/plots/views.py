@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Plane', 'sample_by_cluster', 'column_plane', 'map_plane', 'principal_scores', 'best_plane']
 
-# %% ../../nbs/plots/views.ipynb #9f52c504
+# %% ../../nbs/plots/views.ipynb #5a495a3b
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,8 @@ from sklearn.utils.extmath import randomized_svd
 
 from ..core.rows import members_of, sample_rows
 from ..core.validation import FloatArray, IntArray
-from ..explanations.clusterings import Clustering, Variable, unwrapped, variable_of
+from ..explanations.clusterings import Clustering
+from ..explanations.variables import Variable, unwrapped, variable_of
 from ..stats.scaling import column_scaling
 
 # %% ../../nbs/plots/views.ipynb #1b6e4303

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['write_report']
 
-# %% ../../nbs/report/page.ipynb #4a1844af
+# %% ../../nbs/report/page.ipynb #0efb1056
 import base64
 import io
 import warnings
@@ -24,7 +24,8 @@ from ..core.files import FilePath, check_destination
 from ..core.validation import check_integer, first_few
 from ..explanations.clusterings import Clustering, clustering_of, last_step
 from ..explanations.explaining import Explanation, explain_clustering
-from ..explanations.traits import Line, number_text, number_texts, side_by_side
+from ..explanations.outliers import outlier_causes
+from ..explanations.traits import Line, number_text, side_by_side, value_texts
 from depthnb.plots.clusters import (
     curve_columns,
     draw_clusters,
@@ -37,6 +38,7 @@ from depthnb.plots.clusters import (
 from ..plots.drawing import plain_label
 from ..plots.views import best_plane, map_plane
 from .neighbours import needs_neighbour_map, neighbour_map
+from .outcomes import outcome_blocks
 from .templates import write_page
 
 # %% ../../nbs/report/page.ipynb #02ab2ed5
@@ -91,7 +93,7 @@ def _diagnostics(clustering: Clustering) -> Iterator[dict[str, str]]:
         caption = "The share of the rows that lie near the first few local centres."
         yield _figure("Coverage", caption, partial(plot_coverage, clusterer))
 
-# %% ../../nbs/report/page.ipynb #407d03bf
+# %% ../../nbs/report/page.ipynb #beb281ce
 _MOST_COLUMNS, _MOST_LINES, _LEAST_SEPARATION, _LEAST_UNUSUAL = 10, 24, 0.15, 1.5
 
 
@@ -154,47 +156,52 @@ def _cluster(
         "description": plain_label(facts["description"], 120) if name != facts["description"] else "",
         "trust": _trust(facts["stability"]),
         "traits": traits.to_dict("records"),
+        "rules": explanation.rules[explanation.rules["cluster"] == number].to_dict("records"),
         "columns": [plain_label(name, 40) for name in examples],
         "examples": [[*map(_cell, row)] for row in examples.itertuples(name=None)]
         if not is_bare
         else [[str(row)] for row in examples.index],
     }
 
-# %% ../../nbs/report/page.ipynb #5b36d1fc
-def _outliers(clustering: Clustering, explanation: Explanation) -> Iterator[dict[str, Any]]:
-    unusual, naming = (
-        explanation.outliers.query(f"outlier_score >= {_LEAST_UNUSUAL}"),
-        _naming_columns(clustering),
-    )
-    for row, causes in unusual.groupby("row", sort=False):
-        reasons = []
-        for cause in causes.dropna(subset="column").itertuples():
-            pair = cause.value, cause.expected
-            reasons.append(
-                [cause.column, *(number_texts(pair) if isinstance(pair[0], float) else map(_cell, pair))]
-            )
+# %% ../../nbs/report/page.ipynb #1ccc474a
+def _outliers(clustering: Clustering) -> Iterator[dict[str, Any]]:
+    unusual = outlier_causes(clustering, n_rows=8, n_columns=4).query(f"outlier_score >= {_LEAST_UNUSUAL}")
+    naming, variables = _naming_columns(clustering), {v.name: v for v in clustering.variables}
+    for place in unusual["row"].unique():
+        causes, reasons = unusual[unusual["row"] == place], []
+        for name, *pair in causes.dropna(subset="column")[["column", "value", "expected"]].to_numpy():
+            are_numbers = all(isinstance(value, float) for value in pair)
+            reasons.append([name, *(value_texts(variables[name], pair) if are_numbers else map(_cell, pair))])
         unsaid = [name for name in naming if name not in set(causes["column"])]
-        known_as = "".join(map(_cell, clustering.table.loc[[row], unsaid].iloc[0]))
-        score = number_text(causes["outlier_score"].iloc[0], 2)
-        cluster = int(causes["cluster"].iloc[0])
-        yield {"row": row, "known_as": known_as, "score": score, "cluster": cluster, "reasons": reasons}
+        yield {
+            "row": clustering.table.index[place],
+            "known_as": "".join(map(_cell, clustering.table[unsaid].iloc[place])),
+            "score": number_text(causes["outlier_score"].iloc[0], 2),
+            "cluster": int(causes["cluster"].iloc[0]),
+            "reasons": reasons,
+        }
 
 
 def _dots(
-    clustering: Clustering, explanation: Explanation, names: Mapping[int, str]
+    clustering: Clustering, explanation: Explanation, names: Mapping[int, str], all_rows: bool
 ) -> dict[str, Any] | None:
-    "The map of neighbours, with the cells that each dot shows."
-    if not needs_neighbour_map(clustering):
+    "The map of neighbours, with the lines that each dot shows."
+    if not all_rows and not needs_neighbour_map(clustering):
         return None
     found = neighbour_map(clustering)
     titles = {
         number: f"{number} · {name}" for number, name in {**explanation.clusters["name"], **names}.items()
     }
-    columns = list(dict.fromkeys([*_naming_columns(clustering), *explanation.columns["column"]]))[:5]
-    shown = clustering.table[columns].iloc[[dot["row"] for dot in found["dots"]]]
-    for dot, row, cells in zip(found["dots"], shown.index, shown.to_numpy(object), strict=True):
-        lines = [f"{plain_label(name, 40)}: {_cell(cell)}" for name, cell in zip(columns, cells, strict=True)]
-        dot.update(row=row, topic=titles.get(dot["cluster"], "noise"), lines=lines)
+    for dot in found["dots"]:
+        dot["lines"] = [titles.get(dot["cluster"], "noise")]
+    if all_rows:
+        columns = list(dict.fromkeys([*_naming_columns(clustering), *explanation.columns["column"]]))[:5]
+        shown = clustering.table[columns].iloc[[dot["row"] for dot in found["dots"]]]
+        for dot, row, cells in zip(found["dots"], shown.index, shown.to_numpy(object), strict=True):
+            lines = [
+                f"{plain_label(name, 40)}: {_cell(cell)}" for name, cell in zip(columns, cells, strict=True)
+            ]
+            dot["lines"] = [f"Row {row} · {dot['lines'][0]}", *lines]
     return found
 
 
@@ -222,19 +229,24 @@ def _chosen_lines(lines: list[Line], explanation: Explanation) -> list[Line]:
         name = line.variable.name
         if line.variable.term is not None:
             return (name, line.variable.term) in needed
-        if line.level is None or len(line.variable.levels) == 2:
+        if line.level is None or len(line.variable.levels) == 2 or line.variable.type == "ordinal":
             return name in columns
         return (name, str(line.variable.levels[line.level])) in needed
 
     return [line for place, line in enumerate(lines) if place < _MOST_LINES or is_needed(line)]
 
 
-def _outcomes(lines: list[Line]) -> list[Line]:
-    "The flags among `lines` that differ most between the clusters, for the first table."
-    flags = [line for line in lines if line.variable.yes is not None]
-    return [line for line in flags if np.abs(line.shades).max() > 0.1][:2]
+def _headlines(outcomes: list[dict[str, Any]], left_out: list[Line]) -> list[dict[str, Any]]:
+    "Two more columns for the first table: outcomes, or else the flags left out that differ most between clusters."
+    if blocks := [block for block in outcomes if block["is_first"]]:
+        return [
+            {"title": block["title"], "texts": [row["value"] for row in block["rows"]]}
+            for block in blocks[:2]
+        ]
+    flags = [line for line in left_out if line.variable.yes is not None and np.abs(line.shades).max() > 0.1]
+    return [{"title": line.variable.name, "texts": line.texts} for line in flags[:2]]
 
-# %% ../../nbs/report/page.ipynb #27d00733
+# %% ../../nbs/report/page.ipynb #69e1c960
 def write_report(
     model: Any,
     X: Any,
@@ -245,15 +257,19 @@ def write_report(
     *,
     names: Mapping[int, str] | None = None,
     n_unlabelled: int = 0,
+    all_rows: bool = False,
 ) -> None:
-    """Write a self-contained HTML page that explains a fitted model. It shows some rows of `X` in full.
+    """Write a self-contained HTML page that explains a fitted model.
+
+    It shows a few typical and unusual rows of `X`, and holds no others.
 
     Parameters
     ----------
     model : estimator
         A fitted clusterer, ours or scikit-learn's, or a `Pipeline` that ends in one.
     X : DataFrame or array of shape (n_rows, n_columns)
-        The table that it was fitted on. Further columns, such as an outcome, are profiled by cluster.
+        The table that it was fitted on; for a `DLCC`, any rows that it can label. Further columns are profiled
+        by cluster.
     path : path-like
         The HTML file.
     title : str
@@ -266,6 +282,9 @@ def write_report(
         Names for some clusters, for this page alone. The others have the model's, or generated ones.
     n_unlabelled : int
         How many rows were set aside before the fit, and so are not in `X`.
+    all_rows : bool
+        Whether pointing at any dot of a map shows its row. The file then holds the index label and some cells
+        of every row, or of about 1,500.
 
     Examples
     --------
@@ -280,7 +299,7 @@ def write_report(
     present = np.unique(clustering.labels[clustering.labels >= 0]).tolist()
     if not isinstance(names, Mapping | None) or not set(names or {}) <= set(present):
         raise ValueError(f"names must map clusters ({first_few(present, 20)}) to their names, got {names!r}.")
-    explanation = explain_clustering(clustering, n_examples=3, n_columns=4, n_outliers=8, refit=refit)
+    explanation = explain_clustering(clustering, n_examples=3, n_columns=4, n_outliers=0, refit=refit)
     model_names, changes = _names_and_changes(clustering)
     names = model_names | dict(names or {})
     curves = curve_columns(clustering)  # five of them stand for the rest
@@ -290,11 +309,13 @@ def write_report(
     idle = side_by_side(clustering, [v for v in variables if v.name in clustering.idle], present)
     left_out = side_by_side(clustering, clustering.left_out, present, by_mean=True)
     left_out.sort(key=lambda line: line.variable.yes is None)  # an outcome is usually a flag
+    outcomes = outcome_blocks(clustering)
     verdict = getattr(clustering.clusterer, "explanation_", "")
     write_page(
         "page.html",
         path,
         title=title,
+        all_rows=all_rows,
         n_labelled=int(np.sum(clustering.labels >= 0)),
         n_noise=int(np.sum(clustering.labels < 0)),
         n_unlabelled=check_integer("n_unlabelled", n_unlabelled, minimum=0),
@@ -303,12 +324,13 @@ def write_report(
         verdict=verdict,
         caution=doubts_in(verdict),
         changes=changes,
-        outcomes=_outcomes(left_out),
+        outcomes=outcomes,
+        headlines=_headlines(outcomes, left_out),
         pictures=list(_pictures(clustering)),
-        neighbours=_dots(clustering, explanation, names),
+        neighbours=_dots(clustering, explanation, names, all_rows),
         fitted=_chosen_lines(fitted, explanation),
         left_out=_chosen_lines(left_out + idle, explanation),
-        outliers=list(_outliers(clustering, explanation)),
+        outliers=list(_outliers(clustering)),
         diagnostics=list(_diagnostics(clustering)),
         columns=first_few([name for name in clustering.names if name not in clustering.idle], 30)
         if clustering.table.shape[1]
