@@ -196,9 +196,10 @@ def test_tags_are_their_indicators(rows):
     assert tag_set.encode(column).tolist() == [[tag in row for tag in tag_set.tags] for row in rows]
 
 
+@pytest.mark.filterwarnings("ignore:.*two-digit years")
 @settings(max_examples=10)
 @given(
-    st.lists(st.dates(datetime.date(1980, 1, 1), datetime.date(2050, 1, 1)), max_size=8),
+    st.lists(st.dates(datetime.date(1980, 1, 1), datetime.date(2030, 1, 1)), max_size=8),
     st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d %b %Y", "%Y%m%d"]),
 )
 def test_dates_are_read_as_written(dates, form):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['as_pandas', 'is_narrow_counts', 'as_frame', 'as_matrix', 'Column', 'Schema', 'with_ordered_levels', 'infer_schema']
 
-# %% ../../nbs/columns/schema.ipynb #ecb7d6a3
+# %% ../../nbs/columns/schema.ipynb #7fd4fca4
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,19 +17,36 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.validation import check_array
 
-from .inference import FEW_LEVELS, check_type, infer_type, numbers_in, without_blanks
-from .levels import FEWEST_ROWS, match_levels, plain_level, with_one_spelling
+from .arrow import from_arrow, is_arrow, plain
+from depthnb.columns.inference import (
+    FEW_LEVELS,
+    check_type,
+    infer_type,
+    infer_types,
+    numbers_in,
+    without_blanks,
+)
+from depthnb.columns.levels import (
+    FEWEST_ROWS,
+    match_levels,
+    plain_level,
+    with_one_spelling,
+    without_gap_words,
+)
+from .phases import is_on_calendar, period_of, phases_in, time_zone_of
+from .scales import is_no_answer
 from .sentences import SentenceModel, sentence_model
 from .tags import TagSet, fit_tag_set
-from .times import date_format, days_in, holds_durations, period_of, phases_in, seconds_in
+from .times import date_format, days_in, holds_durations, seconds_in
+from .vectors import Embedding, fit_embedding
 from .words import Vocabulary, fit_vocabulary
 from ..core.validation import BoolArray, FloatArray, check_table, first_few, in_memory
 
-# %% ../../nbs/columns/schema.ipynb #705a6747
+# %% ../../nbs/columns/schema.ipynb #2cf3a583
 def as_pandas(table: Any) -> Any:
     "A Polars or Arrow table as a DataFrame with its types; anything else as it is."
-    if hasattr(table, "collect_schema"):
-        table = table.lazy().collect()
+    if is_arrow(table):
+        return from_arrow(table)
     return table.to_pandas() if hasattr(table, "to_pandas") else table
 
 
@@ -45,7 +62,7 @@ def is_narrow_counts(table: Any) -> bool:
 
 def as_frame(table: Any) -> pd.DataFrame:
     "Any dense table as a DataFrame of at least one row and column, without a copy where it can."
-    table = as_pandas(in_memory(table))
+    table = in_memory(as_pandas(table))
     if is_narrow_counts(table):
         table = table.toarray()
     if isinstance(table, pd.DataFrame) and not table.empty:
@@ -67,7 +84,7 @@ def as_matrix(table: Any) -> Any:
         return values
     return check_table(table, accept_sparse=True)
 
-# %% ../../nbs/columns/schema.ipynb #7c653ac9
+# %% ../../nbs/columns/schema.ipynb #fbeaee58
 def _tell_of_spellings(name: Any, levels: dict[Any, Any]) -> tuple[str, ...]:
     "Warn of the text among the keys of `levels` that is taken for other text, and return it."
     are_text = [cell for cell, level in levels.items() if isinstance(cell, str) and isinstance(level, str)]
@@ -92,15 +109,16 @@ class Column:
     is_flag: bool = False  # two numbers; a third counts as the nearer of them
     is_duration: bool = False
     date_format: str = "ISO8601"
-    vectors: Vocabulary | SentenceModel | TagSet | None = None  # of text or tags
+    vectors: Vocabulary | SentenceModel | TagSet | Embedding | None = None
     weight: float | None = None  # None counts once, unless the column is idle
     keeps_case: bool = False
     spellings: tuple[str, ...] = ()  # of its levels, other than theirs, that the fit has told of
+    time_zone: str | None = None  # on whose clock a cycle is read
 
     @property
     def is_left_out(self) -> bool:
-        "Whether the column has no part in any label. Its cells are encoded as gaps, and later tables may lack it."
-        return self.type in ("ignored", "outcome")
+        "Whether rows are not compared by this column. Its cells are encoded as gaps."
+        return self.type in ("ignored", "outcome", "batch")
 
     @property
     def period(self) -> float:
@@ -109,6 +127,7 @@ class Column:
 
     def respelled(self, column: pd.Series) -> pd.Series:
         "`column`, with the cells that are one of the levels spelled as that level is."
+        column = plain(column)
         if column.dtype.kind != "O" or not self.levels:
             return column
         codes, found = pd.factorize(column)
@@ -132,6 +151,7 @@ class Column:
     def encode(self, column: pd.Series) -> FloatArray:
         if self.is_left_out:
             return np.full(len(column), np.nan)
+        column = plain(column)
         if self.vectors is not None:
             return self.vectors.encode(column)
         if self.is_duration:
@@ -139,7 +159,7 @@ class Column:
         if self.type == "date":
             return days_in(column, self.date_format)
         if self.period:
-            return phases_in(column, self.period, self.date_format)
+            return phases_in(column, self.period, self.date_format, self.time_zone)
         if self.is_flag:
             numbers, (first, second) = numbers_in(self.respelled(column)), self.levels
             return np.where(np.isnan(numbers), np.nan, abs(numbers - second) < abs(numbers - first))
@@ -150,7 +170,7 @@ class Column:
             raise ValueError(f"The latitude {self.name!r} is beyond 90 degrees in rows {first_few(rows)}.")
         return (numbers + 180) % 360 - 180 if self.type == "longitude" else numbers
 
-# %% ../../nbs/columns/schema.ipynb #2a096120
+# %% ../../nbs/columns/schema.ipynb #c3892006
 @dataclass(frozen=True)
 class Schema:
     "The typed columns of a table."
@@ -163,7 +183,7 @@ class Schema:
 
     @property
     def spans(self) -> dict[int, slice]:
-        "For the position of each column of text or tags, where its vectors lie in an encoded row."
+        "For the position of each column that has vectors, where its vectors lie in an encoded row."
         spans, start = {}, len(self.columns)
         for place, column in enumerate(self.columns):
             if column.vectors is not None:
@@ -195,24 +215,62 @@ class Schema:
             numbers_in(frame.iloc[:, place])  # passes gaps, and says where an infinity is
         return values
 
-# %% ../../nbs/columns/schema.ipynb #47955df9
+# %% ../../nbs/columns/schema.ipynb #a2d6ffcf
+def _scale(column: pd.Series, levels: tuple[Any, ...], is_listed: bool) -> Column:
+    "The ordinal with these `levels`. If the user has listed them, other cells may be misspelt, and are named."
+    found = without_gap_words(without_blanks(column)).dropna().unique()
+    places = match_levels(found, levels)
+    off = [
+        repr(plain_level(cell))
+        for cell, place in zip(found, places, strict=True)
+        if place < 0 and not is_no_answer(cell)
+    ]
+    if off and max(places) < 0:
+        raise ValueError(
+            f"Column {column.name!r} has none of the levels {list(levels)}, but {first_few(off)}."
+        )
+    if off:
+        cure = "" if is_listed else " A list of its levels in column_types settles it."
+        warnings.warn(
+            f"In column {column.name!r}, these are not on the scale, and count as gaps: {first_few(off)}.{cure}",
+            stacklevel=2,
+        )
+    matched = {cell: levels[place] for cell, place in zip(found, places, strict=True) if place >= 0}
+    return Column(
+        plain_level(column.name), "ordinal", levels, spellings=_tell_of_spellings(column.name, matched)
+    )
+
+
+def _cycle(column: pd.Series, kind: str) -> Column:
+    name, period = plain_level(column.name), period_of(kind)
+    if column.dtype.kind not in "OM" or not is_on_calendar(period):
+        return Column(name, kind)
+    with warnings.catch_warnings(action="ignore" if period == 24 else None):  # an hour is the same on any day
+        form = date_format(column)
+    return Column(name, kind, date_format=form, time_zone=time_zone_of(column, form))
+
+
 def _typed(column: pd.Series, kind: str, text_model: Any) -> Column:
     name = plain_level(column.name)
     if kind == "text":
         return Column(
-            name, kind, vectors=fit_vocabulary(column) if text_model is None else sentence_model(text_model)
+            name,
+            kind,
+            vectors=fit_vocabulary(column) if text_model is None else sentence_model(text_model, column),
         )
-    if kind == "tags":
-        return Column(name, kind, vectors=fit_tag_set(column))
-    if kind == "date" or (period_of(kind) not in (0, 24) and column.dtype.kind == "O"):
+    if kind in ("tags", "vector"):
+        return Column(name, kind, vectors=fit_tag_set(column) if kind == "tags" else fit_embedding(column))
+    if kind == "date":
         return Column(name, kind, date_format=date_format(column))
+    if period_of(kind):
+        return _cycle(column, kind)
     if kind == "number" and holds_durations(column, with_clocks=True):
         return Column(name, kind, is_duration=True)
     if kind == "ordinal" and isinstance(column.dtype, pd.CategoricalDtype):
         return Column(name, kind, tuple(map(plain_level, column.dtype.categories)))
     if kind == "ordinal" and column.dtype.kind == "O" and infer_type(column).type == "category":
         raise ValueError(
-            f"The order of the levels of {column.name!r} is not known; "
+            f"The order of the levels of {column.name!r} is not known; list them in order in column_types, "
             "make it an ordered pandas Categorical, or code the levels as numbers."
         )
     if kind not in ("category", "code"):
@@ -220,7 +278,8 @@ def _typed(column: pd.Series, kind: str, text_model: Any) -> Column:
     is_numeric = column.dtype.kind in "biuf"
     if is_numeric:
         numbers_in(column)
-    written = without_blanks(column).dropna()
+    written = without_blanks(column)
+    written = (written if kind == "code" else without_gap_words(written)).dropna()
     usual = with_one_spelling(written, kind == "code")
     spellings = _tell_of_spellings(name, {} if usual is written else dict(zip(written, usual, strict=True)))
     levels = tuple(map(plain_level, usual.value_counts().loc[lambda count: count > 0].index))
@@ -228,7 +287,7 @@ def _typed(column: pd.Series, kind: str, text_model: Any) -> Column:
     return Column(name, "category", levels, is_flag, keeps_case=kind == "code", spellings=spellings)
 
 
-def _checked_types(column_types: Any, names: pd.Index) -> dict[Any, str]:
+def _checked_types(column_types: Any, names: pd.Index) -> dict[Any, Any]:
     if not isinstance(column_types, Mapping | None):
         raise ValueError(f"column_types must map columns to types, got {column_types!r}.")
     given = dict(column_types or {})
@@ -236,11 +295,12 @@ def _checked_types(column_types: Any, names: pd.Index) -> dict[Any, str]:
         if name not in names:
             raise ValueError(f"column_types names {name!r}; the columns are {first_few([*names], 20)}.")
         check_type(f"column_types[{name!r}]", kind)
-    if [[*given.values()].count(kind) for kind in ("latitude", "longitude")] not in ([0, 0], [1, 1]):
+    kinds = [kind for kind in given.values() if isinstance(kind, str)]
+    if [kinds.count(kind) for kind in ("latitude", "longitude")] not in ([0, 0], [1, 1]):
         raise ValueError("column_types must name one latitude and one longitude, or neither.")
-    return given
+    return {name: kind if isinstance(kind, str) else tuple(kind) for name, kind in given.items()}
 
-# %% ../../nbs/columns/schema.ipynb #1caed78b
+# %% ../../nbs/columns/schema.ipynb #949593c6
 def with_ordered_levels(schema: Schema, frame: pd.DataFrame) -> Schema:
     "`schema`, with each category's levels in the order that the rows of `frame` give them."
     if not (categories := schema.where("category")).any():
@@ -260,9 +320,9 @@ def with_ordered_levels(schema: Schema, frame: pd.DataFrame) -> Schema:
         levels = tuple(column.levels[int(i)] for i in order)
         is_kept = np.array(match_levels(column.spellings, levels, column.keeps_case)) >= 0
         columns[place] = replace(column, levels=levels, spellings=tuple(compress(column.spellings, is_kept)))
-    return Schema(tuple(columns))
+    return replace(schema, columns=tuple(columns))
 
-# %% ../../nbs/columns/schema.ipynb #94a57b88
+# %% ../../nbs/columns/schema.ipynb #3800e62a
 _FEWEST_NUMBERED = 30  # a shorter table that is nothing but runs of whole numbers is meant to be clustered
 
 
@@ -276,21 +336,25 @@ def infer_schema(
     is_toy = len(frame) < _FEWEST_NUMBERED and all(dtype.kind in "iu" for dtype in frame.dtypes)
     if is_toy and all(infer_type(column).type == "ignored" for _, column in frame.items()):
         given = dict.fromkeys(frame.columns, "number") | given
-    # Floats that already vary in their first rows need no closer look, which matters in a wide table.
-    is_measured = np.array([isinstance(dtype, np.dtype) and dtype.kind == "f" for dtype in frame.dtypes])
-    first = np.sort(frame.iloc[: 4 * FEW_LEVELS, is_measured].to_numpy(float), axis=0)
-    is_measured[is_measured] = (first[1:] > first[:-1]).sum(axis=0) >= FEW_LEVELS
-    for place, name in enumerate(frame.columns):
-        if is_measured[place] and name not in given:
-            columns.append(Column(plain_level(name), "number"))
-            continue
-        column = frame.iloc[:, place]
-        if name not in given and (inference := infer_type(column, n_rows)).doubt:
-            taken = "left out" if inference.type == "ignored" else f"taken as a {inference.type}"
+    dtypes = frame.dtypes.tolist()
+    for place, (name, inference) in enumerate(
+        zip(frame.columns, infer_types(frame, n_rows, given), strict=True)
+    ):
+        if inference.doubt:
+            taken = (
+                "left out"
+                if inference.type == "ignored"
+                else f"taken as a {inference.type.replace('ordinal', 'scale')}"
+            )
             warnings.warn(
                 f"Column {name!r} is {taken}: {inference.doubt}. column_types settles it.", stacklevel=7
             )
-        columns.append(_typed(column, given.get(name) or inference.type, text_model))
+        if inference.type == "number" and dtypes[place].kind in "iuf":
+            columns.append(Column(plain_level(name), "number"))
+        elif inference.levels:
+            columns.append(_scale(plain(frame.iloc[:, place]), inference.levels, name in given))
+        else:
+            columns.append(_typed(plain(frame.iloc[:, place]), inference.type, text_model))
     if all(column.is_left_out for column in columns):
         raise ValueError(
             f"No column can be clustered: all of {first_few([*frame.columns])} are left out. "

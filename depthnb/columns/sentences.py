@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['SentenceModel', 'sentence_model']
 
-# %% ../../nbs/columns/sentences.ipynb #52c5a650
+# %% ../../nbs/columns/sentences.ipynb #61f16cbf
 import os
+import warnings
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
@@ -18,24 +20,33 @@ import pandas as pd
 from .words import texts_in
 from ..core.validation import FloatArray
 
-# %% ../../nbs/columns/sentences.ipynb #1542a251
+# %% ../../nbs/columns/sentences.ipynb #71b10afb
 _REMEMBERED = 50_000
 _LOCK = Lock()  # a tokenizer serves one thread at a time
 
 
 @lru_cache(maxsize=1)
-def _loaded(name: str) -> tuple[Any, dict[str, FloatArray]]:
-    "The model, and the vectors that it has given."
+def _loaded_as_of(name: str, last_change: float) -> tuple[Any, dict[str, FloatArray]]:
     try:
-        from sentence_transformers import SentenceTransformer
+        import sentence_transformers
     except ImportError as error:
         raise ImportError(
             f"The text model {name!r} needs sentence-transformers; install depthnb with the extra 'text'."
         ) from error
+    if int(sentence_transformers.__version__.split(".")[0]) < 6:
+        raise ImportError(
+            "Text models need sentence-transformers 6 or later; earlier ones run code from a model's folder."
+        )
     try:
-        return SentenceTransformer(name, trust_remote_code=False), {}
+        return sentence_transformers.SentenceTransformer(name, trust_remote_code=False), {}
     except (OSError, ValueError) as error:
         raise ValueError(f"The text model {name!r} could not be loaded: {error}") from error
+
+
+def _loaded(name: str) -> tuple[Any, dict[str, FloatArray]]:
+    "The model, and the vectors that it has given. A folder that has changed is read again."
+    files = Path(name).rglob("*") if os.path.isdir(name) else ()
+    return _loaded_as_of(name, max((file.stat().st_mtime for file in files), default=0.0))
 
 
 def _vectors(name: str, texts: list[str]) -> FloatArray:
@@ -50,13 +61,24 @@ def _vectors(name: str, texts: list[str]) -> FloatArray:
             del known[text]
     return vectors
 
-# %% ../../nbs/columns/sentences.ipynb #e254f381
+# %% ../../nbs/columns/sentences.ipynb #bc2d61ad
+_PROBE = "The parcel came on 3 May, two days late, and I would like my money back."
+
+
 @dataclass(frozen=True)
 class SentenceModel:
     "The name of a sentence-transformers model, and the length of its vectors."
 
     name: str
     width: int
+    fingerprint: tuple[float, ...] = ()
+
+    def _check_unchanged(self) -> None:
+        probe = _vectors(self.name, [_PROBE])[0]
+        if len(probe) != self.width or (self.fingerprint and np.linalg.norm(probe - self.fingerprint) > 0.01):
+            raise ValueError(
+                f"The text model {self.name!r} is not the one that was used in the fit. Restore that one, or fit again."
+            )
 
     def encode(self, column: pd.Series) -> FloatArray:
         "A vector of length 1 for each text, or NaN for an empty one."
@@ -64,16 +86,33 @@ class SentenceModel:
         vectors = np.full((len(texts), self.width), np.nan)
         is_written = texts != ""
         if is_written.any():
-            found = _vectors(self.name, texts[is_written].tolist())
-            if found.shape[1] != self.width:
-                raise ValueError(f"The text model {self.name!r} is not the one that was used in the fit.")
-            vectors[is_written] = found
+            self._check_unchanged()
+            vectors[is_written] = _vectors(self.name, texts[is_written].tolist())
         return vectors
 
 
-def sentence_model(name: Any) -> SentenceModel:
-    "The model with this name, or in this folder."
+def _tell_of_long_texts(name: str, column: pd.Series) -> None:
+    with _LOCK:
+        model, texts = _loaded(name)[0], texts_in(column).tolist()
+        limit = model.max_seq_length
+        if not limit or not callable(
+            getattr(model, "tokenizer", None)
+        ):  # a static embedding reads a text of any length
+            return
+        tokens = model.tokenizer(texts, truncation=True, max_length=limit + 1)["input_ids"]
+    if n_cut := sum(len(own) > limit for own in tokens):
+        warnings.warn(
+            f"In column {column.name!r}, {n_cut:,} of {len(texts):,} texts are longer than the {limit} tokens that the "
+            "text model reads, and only their beginnings count. Without text_model, all their words count.",
+            stacklevel=2,
+        )
+
+
+def sentence_model(name: Any, column: pd.Series) -> SentenceModel:
+    "The model with this name, or in this folder, for the texts in `column`."
     if not isinstance(name, str | os.PathLike) or not str(name):
         raise ValueError(f"text_model must be the name or the folder of a model, got {name!r}.")
     name = os.path.abspath(name) if os.path.isdir(name) else str(name)
-    return SentenceModel(name, _vectors(name, ["text"]).shape[1])
+    probe = _vectors(name, [_PROBE])[0]
+    _tell_of_long_texts(name, column)
+    return SentenceModel(name, len(probe), tuple(probe.round(5).tolist()))

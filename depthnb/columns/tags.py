@@ -5,105 +5,144 @@
 # %% auto #0
 __all__ = ['LISTS', 'hashable', 'tags_of', 'TagSet', 'fit_tag_set', 'holds_tags']
 
-# %% ../../nbs/columns/tags.ipynb #d20a6175
+# %% ../../nbs/columns/tags.ipynb #ba02238f
 import re
-from collections import Counter
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .levels import FEWEST_ROWS
+from .arrow import plain
+from .levels import FEWEST_ROWS, MISSING_WORDS, match_levels, with_one_spelling
 from ..core.validation import FloatArray
 
-# %% ../../nbs/columns/tags.ipynb #04929436
+# %% ../../nbs/columns/tags.ipynb #56f7bb01
 LISTS = (list, tuple, set, frozenset, np.ndarray)
-_MOST_TAGS = 300
-_QUOTED = re.compile(r"""(['"])(.*?)\1""")
+
+
+def _frozen(cell: Any) -> tuple[str, ...] | bytes:
+    if isinstance(cell, np.ndarray) and cell.dtype.kind == "f" and len(cell) > 16:
+        return cell.tobytes()  # an embedding, far too long to spell out
+    return tuple(sorted(str(item) for item in cell if pd.isna(item) is not True))
 
 
 def hashable(column: pd.Series) -> pd.Series:
-    "`column`, with a tuple of texts for each list, set or array."
-    is_nested = getattr(column.dtype, "type", None) is list  # as Arrow stores lists
-    if not is_nested and (column.dtype != object or pd.api.types.infer_dtype(column) != "mixed"):
+    "`column`, with a tuple of texts for each list, set or array. Gaps inside them are dropped."
+    column = plain(column)
+    if column.dtype != object or pd.api.types.infer_dtype(column) not in ("mixed", "mixed-integer"):
         return column
-    cells = [tuple(sorted(map(str, cell))) if isinstance(cell, LISTS) else cell for cell in column.tolist()]
+    cells = [_frozen(cell) if isinstance(cell, LISTS) else cell for cell in column.tolist()]
     return pd.Series(cells, column.index, object, column.name)
+
+# %% ../../nbs/columns/tags.ipynb #36f62fa4
+_SEPARATORS = ",;|"
+_QUOTED = re.compile(r"""(['"])(.*?)\1""")
+_PRINTED = re.compile(r"""\[.*\]|\{.*\}|\((|['"].*|np\..*|.*,.*)\)|(frozen)?set\(.*\)""", re.DOTALL)
 
 
 def tags_of(cell: Any, separators: str) -> list[str]:
     "The tags in a cell of a `hashable` column."
     if not isinstance(cell, tuple):
         text = str(cell).strip()
-        if text.startswith("[") and text.endswith("]"):
-            cell = [tag for _, tag in _QUOTED.findall(text)] or re.split(r"[,\s]", text[1:-1])
+        if _PRINTED.fullmatch(text):
+            bare = re.findall(r"[^][(){},\s]+", re.sub(r"^\w+|\b(None|nan|null)\b|<NA>", "", text))
+            cell = [tag for _, tag in _QUOTED.findall(text)] or bare
         else:
             cell = re.split(f"[{separators}]", text)
     return [tag for tag in dict.fromkeys(map(str.strip, cell)) if tag]
 
 
 def _separators(cells: Any) -> str:
-    return ";|" if any(isinstance(cell, str) and re.search("[;|]", cell) for cell in cells) else ",;|"
+    "Beside a semicolon or a bar, a comma may be part of a tag."
+    return ";|" if any(isinstance(cell, str) and re.search("[;|]", cell) for cell in cells) else _SEPARATORS
 
-# %% ../../nbs/columns/tags.ipynb #b641d29b
+# %% ../../nbs/columns/tags.ipynb #0884e04a
 @dataclass(frozen=True)
 class TagSet:
     "The tags of a column, the commonest first."
 
     tags: tuple[str, ...]
     separators: str
+    unknown_is_gap: bool = False  # whether a cell with no known tag is a gap, or has no ticks
 
     @property
     def width(self) -> int:
         return len(self.tags)
 
+    def _places(self, found: list[str]) -> dict[str, list[int]]:
+        "The tags that each of `found` stands for. One that is not known may be several, parted in another way."
+        parts = {
+            tag: [tag] if place >= 0 else tags_of(tag, _SEPARATORS)
+            for tag, place in zip(found, match_levels(found, self.tags), strict=True)
+        }
+        distinct = list({part for own in parts.values() for part in own})
+        places = dict(zip(distinct, match_levels(distinct, self.tags), strict=True))
+        return {tag: [places[part] for part in own if places[part] >= 0] for tag, own in parts.items()}
+
     def encode(self, column: pd.Series) -> FloatArray:
         "For each row and tag, 1 or 0; NaN in a gap."
         codes, cells = pd.factorize(hashable(column))
-        places = {tag: place for place, tag in enumerate(self.tags)}
+        rows = [tags_of(cell, self.separators) for cell in cells]
+        places = self._places(list({tag for row in rows for tag in row}))
         ticks = np.zeros((len(cells) + 1, self.width))
         ticks[-1] = np.nan
-        for row, cell in enumerate(cells):
-            ticks[row, [places[tag] for tag in tags_of(cell, self.separators) if tag in places]] = 1
+        for own, row in zip(ticks, rows, strict=False):
+            known = [place for tag in row for place in places[tag]]
+            own[known] = 1
+            if row and not known and self.unknown_is_gap:
+                own[:] = np.nan
         return ticks[codes]
+
+# %% ../../nbs/columns/tags.ipynb #2cc887bb
+_MOST_TAGS = 2_000
+
+
+def _common_tags(column: pd.Series, separators: str) -> list[str]:
+    "The tags that enough rows have, the commonest first."
+    cells = hashable(column).dropna().tolist()
+    uses = pd.Series([tags_of(cell, separators) for cell in cells], dtype=object).explode().dropna()
+    alone = set(uses)
+    joined = {tag: tags_of(tag, ",") for tag in alone if "," in tag and alone.issuperset(tags_of(tag, ","))}
+    uses = with_one_spelling(uses.map(lambda tag: joined.get(tag, tag)).explode().dropna())
+    counts = uses.rename("tag").reset_index().drop_duplicates()["tag"].value_counts()
+    common = [
+        tag for tag in counts.index[counts >= FEWEST_ROWS] if tag.lower() not in MISSING_WORDS - {"none"}
+    ]
+    return sorted(common, key=lambda tag: (-counts[tag], tag))
 
 
 def fit_tag_set(column: pd.Series) -> TagSet:
-    "The 300 commonest tags in `column`."
-    cells = hashable(column).dropna().tolist()
-    separators = _separators(cells)
-    uses = Counter(tag for cell in cells for tag in tags_of(cell, separators))
-    if not uses:
-        raise ValueError(f"Column {column.name!r} has the type 'tags', but no tags.")
-    common = [tag for tag, count in uses.items() if count >= FEWEST_ROWS]
-    if not common:
+    "The tags of `column`."
+    separators = _separators(hashable(column))
+    tags = _common_tags(column, separators)
+    if not tags:
         raise ValueError(
-            f"Column {column.name!r} has no tag that is in {FEWEST_ROWS} rows; give it the type 'ignored'."
+            f"Column {column.name!r} has the type 'tags', but no tags that are in {FEWEST_ROWS} rows."
         )
-    return TagSet(tuple(sorted(common, key=lambda tag: (-uses[tag], tag))[:_MOST_TAGS]), separators)
+    if len(tags) > _MOST_TAGS:
+        warnings.warn(
+            f"Column {column.name!r} has {len(tags):,} tags, of which the {_MOST_TAGS:,} commonest are used; "
+            "the type 'text' takes ten times as many.",
+            stacklevel=2,
+        )
+    return TagSet(tuple(tags[:_MOST_TAGS]), separators, unknown_is_gap=True)
 
-# %% ../../nbs/columns/tags.ipynb #e5dba0c6
-def _has_common_tag(column: pd.Series, separators: str) -> bool:
-    uses = Counter(tag for cell in column.dropna() for tag in tags_of(cell, separators))
-    return max(uses.values(), default=0) >= FEWEST_ROWS
-
-
+# %% ../../nbs/columns/tags.ipynb #153a45eb
 def holds_tags(column: pd.Series) -> bool:
     "Whether the cells of a `hashable` column look like ticked boxes."
     cells = column.dropna().unique()
-    if any(isinstance(cell, tuple) for cell in cells):
-        parts = pd.Series([tag for cell in cells[:100] for tag in tags_of(cell, ",")], dtype=object)
-        return pd.to_numeric(parts, errors="coerce").isna().any() and _has_common_tag(
-            column, ","
-        )  # lists of numbers are vectors
     separators = _separators(cells)
     rows = [tags_of(cell, separators) for cell in cells]
     leading = {tag for row in rows for tag in row[:1]}
     following = {tag for row in rows for tag in row[1:]}
-    is_word = any(not re.fullmatch(r"[\W\d]+", tag) for tag in leading & following)  # not 1,250
-    return (
-        is_word
-        and _has_common_tag(column, separators)
-        and len(leading | following) < min(len(cells), _MOST_TAGS)
+    is_listed = all(
+        isinstance(cell, tuple) or re.match(r"""[({\[](np\.\w+\()?['"]|\W+$|\w*set\(""", str(cell))
+        for cell in cells
     )
+    telling = leading | following if is_listed else leading & following
+    if all(re.fullmatch(r"[\W\d]+", tag) for tag in telling):  # not 1,250
+        return False
+    recombine = is_listed or len(leading | following) < min(len(cells), _MOST_TAGS)
+    return recombine and bool(_common_tags(column, separators))

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['time_texts', 'around']
 
-# %% ../../nbs/columns/units.ipynb #b78546a8
+# %% ../../nbs/columns/units.ipynb #315bdd55
 from collections.abc import Iterable
 
 import numpy as np
 
-from .times import CYCLE_NAMES, period_of
+from .phases import CYCLE_NAMES, period_of
 from ..core.validation import FloatArray
 
-# %% ../../nbs/columns/units.ipynb #e4d54c60
+# %% ../../nbs/columns/units.ipynb #030cc6b4
 _SPANS = [(86_400, "d"), (3_600, "h"), (60, "min"), (1, "s")]
 
 
@@ -28,6 +28,7 @@ def _duration_text(seconds: float) -> str:
 
 
 def _date_text(days: float, spread: float) -> str:
+    days = np.clip(days, -719_162, 2_932_896.999)  # the years 1 to 9999
     moment = (np.datetime64(0, "m") + round(days * 1440)).item()
     month = f"{CYCLE_NAMES[12][moment.month % 12]} {moment.year}"
     return month if spread > 180 else f"{moment.day} {month}" + f", {moment:%H:%M}" * bool(spread < 3)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['words_of', 'texts_in', 'is_prose', 'Vocabulary', 'fit_vocabulary']
 
-# %% ../../nbs/columns/words.ipynb #ac03464b
+# %% ../../nbs/columns/words.ipynb #00ffa617
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd
 
+from .arrow import plain
 from .levels import FEWEST_ROWS
 from ..core.rows import sample_rows
 from ..core.validation import FloatArray
@@ -36,7 +37,7 @@ def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
     run = rf"([{_UNSPACED}]+)|([^\W_{_UNSPACED}](?:[^\W_{_UNSPACED}]|[{marks}])*)"
     return re.compile(run), re.compile(f".[{marks}]*")
 
-# %% ../../nbs/columns/words.ipynb #0a41c371
+# %% ../../nbs/columns/words.ipynb #3886ad30
 def words_of(text: str) -> list[str]:
     "The words of `text`, in lower case."
     runs, character = _patterns()
@@ -52,6 +53,7 @@ def words_of(text: str) -> list[str]:
 
 def texts_in(column: pd.Series) -> pd.Series:
     "The cells of `column` as text, with an empty one for each gap."
+    column = plain(column)
     return column.astype(object).where(column.notna(), "").map(str).astype(object)
 
 

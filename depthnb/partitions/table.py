@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Rows', 'take_rows', 'Partitions', 'check_weights', 'columns_of', 'partitions_of']
 
-# %% ../../nbs/partitions/table.ipynb #25e2f01d
+# %% ../../nbs/partitions/table.ipynb #131386e0
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from sklearn import get_config
 
+from ..columns.arrow import plain_frame
 from ..columns.schema import as_frame
 from ..core.blocks import run_task
 from ..core.sending import as_dask_input
@@ -145,7 +146,7 @@ def check_weights(sample_weight: Any, n_rows: int) -> FloatArray | None:
     weights = np.full(n_rows, weights) if weights.ndim == 0 else weights
     return weights / _weight_unit([_weight_facts(weights)], n_rows)
 
-# %% ../../nbs/partitions/table.ipynb #7357e597
+# %% ../../nbs/partitions/table.ipynb #e71009b2
 def _cut_weights(blocks: Sequence[Any], start: int, length: int, unit: float) -> FloatArray:
     return (
         np.concatenate([np.zeros(0), *(np.asarray(block, dtype=float) for block in blocks)])[
@@ -173,9 +174,11 @@ def _lazy_weights(sample_weight: Any, lengths: Sequence[int]) -> Sequence[Any]:
 
 
 def _rows_of(block: Any, weights: FloatArray | None) -> Rows:
-    return Rows(block if isinstance(block, pd.DataFrame) else pd.DataFrame(block, copy=False), weights)
+    return Rows(
+        plain_frame(block) if isinstance(block, pd.DataFrame) else pd.DataFrame(block, copy=False), weights
+    )
 
-# %% ../../nbs/partitions/table.ipynb #8dda5546
+# %% ../../nbs/partitions/table.ipynb #d4cfeacc
 def columns_of(table: Any) -> pd.DataFrame:
     "A DataFrame with the columns of a Dask array or DataFrame, and no rows."
     if table.ndim != 2:
@@ -186,7 +189,7 @@ def columns_of(table: Any) -> pd.DataFrame:
 def partitions_of(table: Any, sample_weight: Any = None) -> Partitions:
     "The `Rows` of each partition of any dense table."
     if not is_dask(table):
-        frame = as_frame(table)
+        frame = plain_frame(as_frame(table))
         return Partitions([Rows(frame, check_weights(sample_weight, len(frame)))], False)
     columns_of(table)
     blocks = (

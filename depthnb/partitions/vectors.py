@@ -5,20 +5,23 @@
 # %% auto #0
 __all__ = ['as_columns', 'is_packed', 'as_vectors', 'table_of_vectors']
 
-# %% ../../nbs/partitions/vectors.ipynb #a51d9286
+# %% ../../nbs/partitions/vectors.ipynb #0a58462f
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..columns.arrow import from_arrow, is_arrow
 from ..columns.schema import as_matrix
 from ..core.validation import is_dask
 from .table import Partitions, Rows, check_weights, partitions_of
 
-# %% ../../nbs/partitions/vectors.ipynb #a3aceff8
+# %% ../../nbs/partitions/vectors.ipynb #36a4eedf
 def as_columns(X: Any) -> Any:
-    "A Series of objects or lists, lazy or not, as a table of one column; anything else as it is."
+    "A Series of objects or lists, lazy or not, as a table of one column, and Arrow's or Polars' as a DataFrame."
+    if is_arrow(X):
+        return from_arrow(X)
     return X.to_frame() if hasattr(X, "to_frame") and X.dtype.kind == "O" else X
 
 

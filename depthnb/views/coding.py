@@ -70,10 +70,10 @@ class Coding:
         numbers = np.maximum(self.numbers.steps, jumps)
         return JITTER * np.concatenate([numbers, *places, *(part.steps for part in self._stepped)])
 
-# %% ../../nbs/views/coding.ipynb #fbdac3e8
+# %% ../../nbs/views/coding.ipynb #599628bb
 def _fit_block(values: FloatArray, schema: Schema, place: int) -> Block | None:
     column = schema.columns[place]
-    if column.type == "text":
+    if column.type in ("text", "vector"):
         n_others = sum(not other.is_left_out for other in schema.columns) - 1
         return fit_texts(values, place, schema.spans[place], n_others)
     if column.type == "tags":

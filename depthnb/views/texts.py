@@ -31,14 +31,14 @@ class Texts:
     def steps(self) -> FloatArray:
         return np.zeros(self.axes.shape[1])
 
-# %% ../../nbs/views/texts.ipynb #ba49cb18
+# %% ../../nbs/views/texts.ipynb #4aa7ed5e
 _AXES_AMONG_OTHERS, _LEAST_VARIANCE = 32, 4
 
 
 def fit_texts(values: FloatArray, column: int, span: slice, n_others: int) -> Texts | None:
     "The coding of a text column beside `n_others` of any type, or None if its texts are all alike."
     vectors = values[~np.isnan(values[:, column]), span]
-    if len(vectors) < 2 or np.ptp(vectors, axis=0).max() < 1e-6:
+    if len(vectors) < 2 or np.ptp(vectors, axis=0).max() <= 1e-6 * abs(vectors).max():
         return None
     centre = vectors.mean(axis=0)
     variances, axes = principal_axes(vectors - centre, _AXES_AMONG_OTHERS if n_others else len(centre))
