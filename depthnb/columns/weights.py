@@ -15,7 +15,7 @@ import pandas as pd
 from .schema import Schema
 from ..core.validation import check_real, first_few
 
-# %% ../../nbs/columns/weights.ipynb #ea1c84ec
+# %% ../../nbs/columns/weights.ipynb #3225954c
 _PLACE = ("latitude", "longitude")
 
 
@@ -39,7 +39,7 @@ def types_with_weights(column_types: Any, weights: Mapping[Any, float]) -> Any:
     types = dict(column_types or {})
     if any(types.get(name) in _PLACE for name in dropped):
         dropped += [name for name, kind in types.items() if kind in _PLACE]
-    return types | {name: "ignored" for name in dropped if types.get(name) != "outcome"}
+    return types | {name: "ignored" for name in dropped if types.get(name) not in ("outcome", "batch")}
 
 
 def weighted_schema(schema: Schema, weights: Mapping[Any, float]) -> Schema:
