@@ -40,7 +40,7 @@ def say_written(path: str, remark: str = "") -> None:
     "Say that `path` was written, once it is in its place."
     once_written(path, lambda: say(f"Wrote {path}.{remark}"))
 
-# %% ../../nbs/cli/console.ipynb #15de0761
+# %% ../../nbs/cli/console.ipynb #744b349a
 def _interrupt(number: int, _: object) -> None:
     if open_drafts:
         raise KeyboardInterrupt(number)
@@ -52,7 +52,8 @@ def _interrupt(number: int, _: object) -> None:
 @contextmanager
 def _prompt_interrupts() -> Iterator[None]:
     is_ours = threading.current_thread() is threading.main_thread() and "IPython" not in sys.modules
-    numbers = [signal.SIGINT, signal.SIGTERM] if is_ours else []
+    numbers = [n for n in signal.Signals if is_ours and n.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]  # nohup
     before = {number: signal.signal(number, _interrupt) for number in numbers}
     try:
         yield

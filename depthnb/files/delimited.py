@@ -155,7 +155,7 @@ def _head(data: bytes, dialect: Dialect) -> tuple[str, str]:
         raise ValueError("This is JSON, JSON Lines, HTML or XML; save the table as CSV, Excel or Parquet.")
     return text, dialect.delimiter or find_delimiter(text)
 
-# %% ../../nbs/files/delimited.ipynb #ba9d3196
+# %% ../../nbs/files/delimited.ipynb #9bbeb488
 def overlong_row(row: int, dialect: Dialect) -> str:
     "The message for a row with too many cells."
     return (
@@ -174,7 +174,7 @@ def text_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
         )
     text, delimiter = _head(data, dialect)
     first = list(islice(split_rows(text, delimiter), HEAD_ROWS + (dialect.header_row or 0)))
-    header, skipped = find_layout([row for row, _ in first], dialect, notes)
+    header, skipped, survey = find_layout([row for row, _ in first], dialect, notes)
     rows = [row for row, _ in first[skipped:] if row]
     if not rows:
         raise ValueError("The table has no rows of data.")
@@ -208,4 +208,4 @@ def text_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     if decimal == delimiter:  # then every fraction is in quotes, and pandas cannot read it
         plain, decimal = [], "."
     cells = body.parse(plain, na_values=dict.fromkeys(plain, gaps), decimal=decimal)
-    return Grid(header, cells, body.verbatim, customary, evidence)
+    return Grid(header, cells, body.verbatim, customary, evidence, survey=survey)

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['Piece', 'frame_of', 'pieces_of', 'glimpse', 'check_folder', 'atomic_folder', 'write_part']
 
-# %% ../../nbs/files/folders.ipynb #14e0fbf3
+# %% ../../nbs/files/folders.ipynb #fa6b1171
 import io
 import os
 import re
-import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,9 +20,9 @@ from urllib.parse import unquote
 import pandas as pd
 
 from ..columns.names import distinct_names
-from ..core.files import FilePath, draft_of, hidden_beside
+from ..core.files import FilePath, draft_of
 
-# %% ../../nbs/files/folders.ipynb #44ef51e5
+# %% ../../nbs/files/folders.ipynb #710f540b
 @dataclass(frozen=True)
 class Piece:
     "Some row groups of one file."
@@ -44,7 +44,7 @@ class Piece:
 def frame_of(table: Any, names: list[str]) -> pd.DataFrame:
     "The columns of an Arrow table that have these tidied `names`."
     tidied = table.rename_columns(distinct_names(table.column_names)).replace_schema_metadata()
-    return tidied.select(names).to_pandas(use_threads=False)
+    return tidied.select(names).to_pandas(use_threads=False, integer_object_nulls=True)
 
 
 @contextmanager
@@ -56,7 +56,7 @@ def _naming_damage(path: FilePath) -> Iterator[None]:
     except (ArrowInvalid, ArrowNotImplementedError, ArrowTypeError) as error:
         raise ValueError(f"Cannot read {path} as one Parquet table: {error}") from None
 
-# %% ../../nbs/files/folders.ipynb #9f9409a2
+# %% ../../nbs/files/folders.ipynb #077f90de
 _PIECE_BYTES = 2**26
 
 
@@ -72,6 +72,19 @@ def _refuse_logged_table(folder: Path) -> None:
             )
 
 
+def _is_data(path: str) -> bool:
+    "Whether a file is Parquet, or is named so and must be reported as damaged."
+    if re.search(r"(?i)\.(parquet|parq|pq)$", path):
+        return True
+    if not os.path.isfile(path) or not os.path.getsize(path):  # Hive leaves empty files for empty buckets
+        return False
+    with open(path, "rb") as file:
+        is_parquet = file.read(4) in (b"PAR1", b"PARE")
+    if not is_parquet:
+        warnings.warn(f"{path} is not a Parquet file, and was skipped.", stacklevel=2)
+    return is_parquet
+
+
 def _parquet_files(folder: Path) -> list[str]:
     for parent in folder.parents:
         _refuse_logged_table(parent)
@@ -83,13 +96,10 @@ def _parquet_files(folder: Path) -> list[str]:
             continue
         seen.add(os.path.realpath(place))
         _refuse_logged_table(Path(place))
-        files += [
-            os.path.join(place, name)
-            for name in names
-            if re.fullmatch(r"(?i)[^._].*\.(parquet|parq|pq)", name)
-        ]
+        files += [os.path.join(place, name) for name in names if not name.startswith((".", "_"))]
+    files = [file for file in files if _is_data(file)]
     if not files:
-        raise ValueError(f"{folder} is a folder with no .parquet files; name a file, or a folder of those.")
+        raise ValueError(f"{folder} is a folder with no Parquet files; name a file, or a folder of those.")
     return sorted(files, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
 
 
@@ -210,7 +220,7 @@ def glimpse(pieces: list[Piece]) -> tuple[io.BytesIO, list[str]]:
     index = (pieces[0].schema.pandas_metadata or {}).get("index_columns", [])
     return file, [name for name in index if isinstance(name, str) and name.startswith("__")]
 
-# %% ../../nbs/files/folders.ipynb #cdd30473
+# %% ../../nbs/files/folders.ipynb #7b4941a9
 _MARKER = "_depthnb"
 
 
@@ -228,27 +238,15 @@ def check_folder(path: FilePath) -> None:
         raise ValueError(f"Cannot write {path}: it holds other files. Choose a new folder.")
 
 
-def _put_in_place(draft: Path, target: Path) -> None:
-    check_folder(target)
-    old = hidden_beside(target)
-    try:
-        if target.exists():
-            target.rename(old)
-        draft.rename(target)
-    finally:
-        if old.exists() and not target.exists():
-            old.rename(target)
-        shutil.rmtree(old, ignore_errors=True)
-
-
 @contextmanager
 def atomic_folder(path: FilePath) -> Iterator[Path]:
     "A folder that becomes `path` if the block ends without an error, and vanishes otherwise."
     check_folder(path)
-    with draft_of(Path(path).resolve(), _put_in_place) as draft:
+    with draft_of(Path(path).resolve()) as draft:
         draft.mkdir()
         yield draft
         (draft / _MARKER).touch()
+        check_folder(path)  # the user may have put something there meanwhile
 
 # %% ../../nbs/files/folders.ipynb #18d2d3db
 def write_part(table: Any, folder: Path, number: int) -> None:

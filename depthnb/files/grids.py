@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_grid']
 
-# %% ../../nbs/files/grids.ipynb #b57c174c
+# %% ../../nbs/files/grids.ipynb #77148630
 import datetime
 import io
 import re
@@ -19,6 +19,7 @@ import pandas as pd
 
 from ..core.validation import first_few
 from .delimited import text_grid
+from .labelled import is_labelled, read_labelled
 from .layout import HEAD_ROWS, Grid, find_layout
 from .sources import Dialect, read_npy
 from .spelling import is_number
@@ -57,7 +58,7 @@ def _calamine_sheets(data: bytes, dialect: Dialect) -> _Sheets:
         s.name: (s.visible == SheetVisibleEnum.Visible, partial(rows, s.name)) for s in book.sheets_metadata
     }
 
-# %% ../../nbs/files/grids.ipynb #11722dd2
+# %% ../../nbs/files/grids.ipynb #ccf21089
 def _shown(cell: Any) -> Any:
     if isinstance(cell.value, str):  # Excel's notation for control characters and the underscore
         return re.sub("_x(00[01][0-9A-F]|005F)_", lambda found: chr(int(found[1], 16)), cell.value)
@@ -93,9 +94,20 @@ def _xlsx_rows(data: bytes, name: str, dialect: Dialect, notes: list[str]) -> li
 
 
 def _open_xlsx(data: bytes, data_only: bool = False) -> Any:
-    from openpyxl import load_workbook
+    from openpyxl.cell.text import Text
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS
+    from openpyxl.xml.functions import fromstring
 
-    return load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+    class Reader(ExcelReader):
+        def read_strings(self) -> None:  # openpyxl's own deletes "x005F_" wherever it stands
+            if part := self.package.find(SHARED_STRINGS):
+                items = fromstring(self.archive.read(part.PartName[1:])).findall("{*}si")
+                self.shared_strings = [Text.from_tree(item).content for item in items]
+
+    reader = Reader(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
+    reader.read()
+    return reader.wb
 
 
 def _xlsx_sheets(data: bytes, dialect: Dialect, notes: list[str]) -> _Sheets:
@@ -104,7 +116,7 @@ def _xlsx_sheets(data: bytes, dialect: Dialect, notes: list[str]) -> _Sheets:
         s.title: (s.sheet_state == "visible", partial(rows, s.title)) for s in _open_xlsx(data).worksheets
     }
 
-# %% ../../nbs/files/grids.ipynb #106b1499
+# %% ../../nbs/files/grids.ipynb #15d043ab
 def _table_rows(sheets: _Sheets, dialect: Dialect, notes: list[str]) -> list[list[Any]]:
     names = [name for name, (is_visible, _) in sheets.items() if is_visible]
     if dialect.sheet is not None and not (
@@ -139,9 +151,9 @@ def _workbook_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     except Exception as error:  # the libraries pass on whatever their XML and zip readers raise
         raise ValueError(f"This is not a readable .xlsx, .xls or .ods workbook ({error}).") from None
     head = [[str(cell) for cell in row] for row in rows[: HEAD_ROWS + (dialect.header_row or 0)]]
-    header, skipped = find_layout(head, dialect, notes)
+    header, skipped, survey = find_layout(head, dialect, notes)
     cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object).iloc[skipped:]
-    return Grid(header, cells, cells.__getitem__)
+    return Grid(header, cells, cells.__getitem__, survey=survey)
 
 # %% ../../nbs/files/grids.ipynb #c1ac9c27
 def _frame_grid(frame: pd.DataFrame, header: list[str], n_index_columns: int = 0) -> Grid:
@@ -185,11 +197,14 @@ def _npy_grid(data: bytes, dialect: Dialect) -> Grid:
     frame = pd.DataFrame(array.astype(array.dtype.newbyteorder("="), copy=False))
     return _frame_grid(frame, list(array.dtype.names or [""] * frame.shape[1]))
 
-# %% ../../nbs/files/grids.ipynb #acd92b8a
+# %% ../../nbs/files/grids.ipynb #9d4040ba
 def read_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
     "The cells of a file in any format that we read."
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook_grid(data, dialect, notes)
     if data.startswith(b"PAR1") and not data[4:5].decode("latin-1").isprintable() and b"\0" in data[:4096]:
         return _parquet_grid(data, dialect)
+    if is_labelled(data):
+        dialect.check_shape(*(frame := read_labelled(data)).shape)
+        return _frame_grid(frame, list(frame))
     return _npy_grid(data, dialect) if data.startswith(b"\x93NUMPY") else text_grid(data, dialect, notes)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Rows', 'HEAD_ROWS', 'split_rows', 'find_delimiter', 'find_layout', 'Grid']
 
-# %% ../../nbs/files/layout.ipynb #25e0ba6b
+# %% ../../nbs/files/layout.ipynb #d43288cb
 import csv
 import io
 import re
@@ -19,8 +19,9 @@ import pandas as pd
 
 from .sources import Dialect
 from .spelling import is_number
+from .surveys import Survey, survey_header
 
-# %% ../../nbs/files/layout.ipynb #36790b0d
+# %% ../../nbs/files/layout.ipynb #0aca9537
 Rows: TypeAlias = list[list[str]]
 HEAD_ROWS = 200
 
@@ -61,9 +62,9 @@ def find_delimiter(text: str) -> str:
     'The character that parts the cells of `text`; " " stands for any run of blanks.'
     if declared := re.match(r'"?sep=(.)"?[\r\n]', text):  # Excel's hint
         return declared[1]
-    merits = {delimiter: _merit(text, delimiter) for delimiter in ",;\t|"}
+    merits = {delimiter: _merit(text, delimiter) for delimiter in ",;\t|\x01"}
     if not re.search(r"\D,|,\D", text[:9999]) and any(
-        merits[other].share and merits[other].width > 1 for other in ";\t|"
+        merits[other].share and merits[other].width > 1 for other in ";\t|\x01"
     ):
         del merits[","]  # every comma may be a decimal mark
     best = max(merits, key=lambda delimiter: merits[delimiter])
@@ -190,14 +191,17 @@ def _names(rows: Rows, header: int, profile: _Profile) -> tuple[list[str], int]:
         names = ["", *names]  # R writes no name above its row names
     return names, header + 1
 
-# %% ../../nbs/files/layout.ipynb #1797d1ea
-def find_layout(rows: Rows, dialect: Dialect, notes: list[str]) -> tuple[list[str], int]:
-    "The column names of a file that begins with `rows`, empty if it has none, and the number of rows above the data."
+# %% ../../nbs/files/layout.ipynb #943131fc
+def find_layout(rows: Rows, dialect: Dialect, notes: list[str]) -> tuple[list[str], int, Survey | None]:
+    "The column names of a file that begins with `rows`, the number of rows above the data, and a survey's header."
     given, option = dialect.header_row, dialect.option
     if not any(map(_filled, rows)):
         raise ValueError("The file is empty.")
     if given is not None and not 0 <= given <= len(rows):
         raise ValueError(f"{option('header_row', given)} is not from 0 to {len(rows)}.")
+    if survey := survey_header(rows, given):
+        notes.append(f"Rows 1 to {survey.n_rows} were read as the header of a survey.")
+        return survey.names, survey.n_rows, survey
     profile = _profile(rows, dialect.missing_words)
     top = _find_header(rows, profile, dialect) if given is None else given - 1 if given else None
     if top is None:
@@ -213,9 +217,9 @@ def find_layout(rows: Rows, dialect: Dialect, notes: list[str]) -> tuple[list[st
             notes.append(f"Row {(skipped := skipped + 1)} was skipped as a row of units.")
     if given is None and any(map(_filled, rows[:top])):
         notes.append(f"What is above row {top + 1} was skipped; {option('header_row')} changes that.")
-    return names, skipped
+    return names, skipped, None
 
-# %% ../../nbs/files/layout.ipynb #f6103b6b
+# %% ../../nbs/files/layout.ipynb #d9446de4
 @dataclass(frozen=True)
 class Grid:
     "The cells below a table's header."
@@ -227,3 +231,4 @@ class Grid:
     evidence: str | None = None  # the decimal mark that its first rows show
     has_margins: bool = True  # whether empty rows and remarks may surround the table
     n_index_columns: int = 0  # the first columns, if they are pandas' unnamed index
+    survey: Survey | None = None

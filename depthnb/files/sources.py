@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_GIGABYTES', 'MAX_COLUMNS', 'Dialect', 'read_bytes', 'as_utf8', 'read_npy']
 
-# %% ../../nbs/files/sources.ipynb #ca666234
+# %% ../../nbs/files/sources.ipynb #7fe95527
 import bz2
 import gzip
 import io
@@ -13,6 +13,7 @@ import lzma
 import math
 import re
 import shlex
+import string
 import sys
 import zipfile
 import zlib
@@ -28,9 +29,10 @@ from numpy.typing import NDArray
 from ..core.validation import check_real
 from .spelling import MISSING_WORDS
 
-# %% ../../nbs/files/sources.ipynb #250d8207
+# %% ../../nbs/files/sources.ipynb #db2a8e66
 MAX_GIGABYTES, MAX_COLUMNS = 2.0, 100_000
 _MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "point": ".", "comma": ",", "semicolon": ";"}
+_MARKS |= dict.fromkeys(["ctrl-a", "^A", "\\x01", "\\001", "\\u0001"], "\x01")  # Hive's delimiter
 
 
 @dataclass
@@ -121,20 +123,24 @@ def read_bytes(source: Any, dialect: Dialect) -> bytes:
         raise ValueError("This is a tar archive; unpack it and name the table.")
     return data
 
-# %% ../../nbs/files/sources.ipynb #a92d65d8
+# %% ../../nbs/files/sources.ipynb #e3375d72
 _ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+
+
+def _encoding_of(data: bytes, dialect: Dialect) -> str | None:
+    for mark in {"\x01", dialect.delimiter or ","} - set(string.printable):
+        data = data.replace(mark.encode(), b",")  # chardet takes many control characters for a binary file
+    options: dict[str, Any] = {"include_encodings": _ENCODINGS, "prefer_superset": False}
+    return chardet.detect(data, max_bytes=len(data) or 1, **options)["encoding"]
 
 
 def as_utf8(data: bytes, dialect: Dialect, notes: list[str]) -> bytes:
     "Text as UTF-8, without a byte-order mark."
     cure = f"name its encoding with {dialect.option('encoding')}"
-    encoding = (
-        dialect.encoding
-        or chardet.detect(data, include_encodings=_ENCODINGS, max_bytes=len(data) or 1)["encoding"]
-    )
+    encoding = dialect.encoding or _encoding_of(data, dialect)
     if encoding is None:
         raise ValueError(
-            f"This is not a table in CSV, TSV, Excel, OpenDocument, Parquet or .npy format; if it is text, {cure}."
+            f"This is not a table in CSV, TSV, Excel, OpenDocument, Parquet, Stata, SPSS or .npy format; if it is text, {cure}."
         )
     try:
         text = data.decode(encoding)

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['write_text', 'check_format', 'write_table']
 
-# %% ../../nbs/files/writing.ipynb #107bb61c
+# %% ../../nbs/files/writing.ipynb #8181bedb
 import datetime
 import gzip
 import re
-from numbers import Integral, Number
+from decimal import Decimal
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -73,7 +74,7 @@ def write_text(frame: pd.DataFrame, stream: Any, delimiter: str = ",", guard: bo
             text = frame.iloc[start : start + step].to_csv(lineterminator="\r\n", **options)
         stream.write(text.encode())
 
-# %% ../../nbs/files/writing.ipynb #6296a4ce
+# %% ../../nbs/files/writing.ipynb #0fd2f89d
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 _NOT_XML = "[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 
@@ -84,8 +85,9 @@ def _excel_cell(sheet: Any, value: Any, cell_type: Any) -> Any:
     if isinstance(value, datetime.date | datetime.time):
         if not getattr(value, "tzinfo", None) and getattr(value, "year", 1900) >= 1900:
             return value
-    elif isinstance(value, Number) and not (isinstance(value, Integral) and abs(int(value)) >= 10**15):
-        return value
+    elif isinstance(value, Real | Decimal):
+        if abs(float(value)) < (1e15 if isinstance(value, Integral) else np.inf):
+            return value
     text = re.sub(_NOT_XML, lambda found: f"_x{ord(found[0]):04X}_", str(value))
     if len(text.encode("utf-16-le", "surrogatepass")) > 2 * _CELL_CHARACTERS:  # Excel counts an emoji as two
         raise ValueError(
