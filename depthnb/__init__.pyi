@@ -20,6 +20,7 @@ from .depths.regions import outlying_rows as outlying_rows
 from .depths.two_samples import depth_test as depth_test
 from .explanations.explaining import explain as explain
 from .files.reading import read_table as read_table
+from .logs.rolling import roll_up as roll_up
 from .report.page import write_report as write_report
 from .search.sweeps import sweep as sweep
 from .similarity.matrix import depth_matrix as depth_matrix

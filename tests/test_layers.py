@@ -9,6 +9,7 @@ LAYERS = [
     "datasets",
     "columns",
     "files",
+    "logs",
     "partitions",
     "stats",
     "views",

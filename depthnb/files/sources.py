@@ -123,7 +123,7 @@ def read_bytes(source: Any, dialect: Dialect) -> bytes:
         raise ValueError("This is a tar archive; unpack it and name the table.")
     return data
 
-# %% ../../nbs/files/sources.ipynb #e3375d72
+# %% ../../nbs/files/sources.ipynb #6304a4d0
 _ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
@@ -140,7 +140,8 @@ def as_utf8(data: bytes, dialect: Dialect, notes: list[str]) -> bytes:
     encoding = dialect.encoding or _encoding_of(data, dialect)
     if encoding is None:
         raise ValueError(
-            f"This is not a table in CSV, TSV, Excel, OpenDocument, Parquet, Stata, SPSS or .npy format; if it is text, {cure}."
+            f"This is not a table in CSV, TSV, Excel, OpenDocument, Parquet, Stata, SPSS or .npy format; "
+            f"if it is text, {cure}."
         )
     try:
         text = data.decode(encoding)

@@ -74,7 +74,7 @@ def write_text(frame: pd.DataFrame, stream: Any, delimiter: str = ",", guard: bo
             text = frame.iloc[start : start + step].to_csv(lineterminator="\r\n", **options)
         stream.write(text.encode())
 
-# %% ../../nbs/files/writing.ipynb #0fd2f89d
+# %% ../../nbs/files/writing.ipynb #b32b30dd
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 _NOT_XML = "[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 
@@ -82,12 +82,12 @@ _NOT_XML = "[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 def _excel_cell(sheet: Any, value: Any, cell_type: Any) -> Any:
     if pd.isna(value) is True or (isinstance(value, str) and not value):
         return None
+    largest = 1e15 if isinstance(value, Integral) else np.inf
     if isinstance(value, datetime.date | datetime.time):
         if not getattr(value, "tzinfo", None) and getattr(value, "year", 1900) >= 1900:
             return value
-    elif isinstance(value, Real | Decimal):
-        if abs(float(value)) < (1e15 if isinstance(value, Integral) else np.inf):
-            return value
+    elif isinstance(value, Real | Decimal) and abs(float(value)) < largest:
+        return value
     text = re.sub(_NOT_XML, lambda found: f"_x{ord(found[0]):04X}_", str(value))
     if len(text.encode("utf-16-le", "surrogatepass")) > 2 * _CELL_CHARACTERS:  # Excel counts an emoji as two
         raise ValueError(
