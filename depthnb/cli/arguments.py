@@ -5,108 +5,25 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/arguments.ipynb #84986f8b
+# %% ../../nbs/cli/arguments.ipynb #5be5db3c
 import argparse
-import csv
-import re
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any, NoReturn
+from importlib import import_module
+from typing import NoReturn
 
 from .. import __version__
+from . import values
 from .console import METHODS, run_politely, say
 from ..core.files import replaced_together
 
-# %% ../../nbs/cli/arguments.ipynb #767db23a
-def _value(text: str) -> Any:
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
-    return {"true": True, "false": False, "none": None}.get(text.strip().lower(), text.strip())
-
-
-def _grid_line(text: str) -> tuple[str, list[Any]]:
-    name, _, values = text.partition("=")
-    if not name or not all(values.split(",")):
-        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, with commas between values; got {text!r}")
-    return name.strip().replace("-", "_"), [_value(value) for value in values.split(",")]
-
-
-def _setting(text: str) -> tuple[str, Any]:
-    name, values = _grid_line(text)
-    if len(values) > 1:
-        raise argparse.ArgumentTypeError(f"expected one value, got {text!r}; `depthnb sweep` tries several")
-    return name, values[0]
-
-
-def _count(text: str) -> int | tuple[int, int]:
-    if not (found := re.fullmatch(r"\s*([-+]?\d+)\s*(?:[-–]\s*(\d+)\s*)?", text)):
-        raise argparse.ArgumentTypeError(f"expected a number or a range such as 3-8, got {text!r}")
-    return (int(found[1]), int(found[2])) if found[2] else int(found[1])
-
-
-def _size(text: str) -> float:
-    if re.fullmatch(r"\d\d?(\.\d+)? ?%|0?\.\d+", text):
-        return float(text.removesuffix("%")) / (100 if "%" in text else 1)
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"expected rows or a share, such as 50 or 5%, got {text!r}")
-    return int(text)
-
-
-_TYPES = (
-    "number",
-    "category",
-    "code",
-    "ordinal",
-    "latitude",
-    "longitude",
-    "ignored",
-    "text",
-    "tags",
-    "date",
-    "cyclic:PERIOD",
-)
-
-
-def _column_type(text: str) -> tuple[str, str]:
-    name, _, kind = (part.strip() for part in text.rpartition("="))
-    if not name or not (kind.lower() in _TYPES or re.fullmatch(r"(?i)cyclic:\d+\.?\d*", kind)):
-        raise argparse.ArgumentTypeError(
-            f"expected COLUMN=TYPE with one of {', '.join(_TYPES)}; got {text!r}"
-        )
-    return name, kind.lower()
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()]
-
-# %% ../../nbs/cli/arguments.ipynb #d2f14391
-def _column_weight(text: str) -> tuple[str, float]:
-    name, _, weight = (part.strip() for part in text.rpartition("="))
-    if not name or not re.fullmatch(r"\d+\.?\d*|\.\d+", weight):
-        raise argparse.ArgumentTypeError(f"expected COLUMN=WEIGHT, such as income=3; got {text!r}")
-    return name, float(weight)
-
-
-def _naming(text: str) -> tuple[str, str]:
-    cluster, _, name = (part.strip() for part in text.partition("="))
-    if not cluster or not name:
-        raise argparse.ArgumentTypeError(f"expected CLUSTER=NAME, such as 0=Loyal; got {text!r}")
-    return cluster, name
-
-
+# %% ../../nbs/cli/arguments.ipynb #2a59d19f
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         say(f"depthnb: error: {message}. See `{self.prog} --help`.")
         self.exit(2)
 
 
-def _add_table_options(parser: argparse.ArgumentParser, columns_help: str) -> None:
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="CSV, TSV, a workbook, Parquet or .npy, packed or not, or a folder of Parquet files; - is standard input",
-    )
+def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         "--output",
@@ -114,10 +31,56 @@ def _add_table_options(parser: argparse.ArgumentParser, columns_help: str) -> No
         type=lambda path: None if path == "-" else path,
         help="write .csv, .tsv, .csv.gz, .xlsx or .parquet instead of standard output; for a folder, a folder",
     )
-    parser.add_argument("--columns", metavar="A,B", type=_names, action="extend", help=columns_help)
     parser.add_argument(
-        "--impute", action="store_true", help="label rows with gaps too; a model remembers it"
+        "--no-formula-guard",
+        dest="formula_guard",
+        action="store_false",
+        help="put no apostrophe before CSV text that a spreadsheet would run as a formula",
     )
+
+
+def _add_report_options(parser: argparse.ArgumentParser, *flags: str, required: bool = False) -> None:
+    add = parser.add_argument
+    add(
+        *flags,
+        dest="report",
+        metavar="OUT.html",
+        required=required,
+        help="explain the clusters in one HTML page",
+    )
+    add(
+        "--report-all-rows",
+        action="store_true",
+        help="let the report's dots show their rows, which it then holds",
+    )
+
+# %% ../../nbs/cli/arguments.ipynb #21de4032
+def _add_table_options(parser: argparse.ArgumentParser, columns_help: str) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, a workbook, Parquet, Stata, SPSS or .npy, packed or not, or a folder of Parquet files; "
+        "- is standard input",
+    )
+    add("--columns", metavar="A,B", type=values.names, action="extend", help=columns_help)
+    add(
+        "--impute",
+        action=argparse.BooleanOptionalAction,
+        help="whether rows with gaps are labelled, as they are by default; a model remembers it",
+    )
+    add = parser.add_argument_group("for a log, with many rows a customer").add_argument
+    add(
+        "--per",
+        metavar="COLUMN",
+        help="roll up to one row for each value of this column; a model remembers it",
+    )
+    add(
+        "--time",
+        metavar="COLUMN",
+        help="each row's date or time, for recency and tenure; a model remembers it",
+    )
+    add("--as-of", metavar="DATE", help="count those to this day, and leave out later rows (the log's last)")
     add = parser.add_argument_group("on a Dask cluster").add_argument
     add("--scheduler", metavar="ADDRESS", help="run on this cluster")
     add(
@@ -147,21 +110,16 @@ def _add_table_options(parser: argparse.ArgumentParser, columns_help: str) -> No
         default=2.0,
         help="the limit on size, packed or unpacked (2)",
     )
-    add(
-        "--no-formula-guard",
-        dest="formula_guard",
-        action="store_false",
-        help="put no apostrophe before CSV text that a spreadsheet would run as a formula",
-    )
 
-
+# %% ../../nbs/cli/arguments.ipynb #a73e5767
 def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     _add_table_options(parser, "fit on these columns only")
+    _add_output(parser)
     add = parser.add_argument
     add(
         "--ignore",
         metavar="C,D",
-        type=_names,
+        type=values.names,
         action="extend",
         default=[],
         help="leave these columns out of the fit",
@@ -174,14 +132,18 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         default="dlcc",
         help=f"{', '.join(METHODS)} (dlcc)",
     )
-    add("--categories", action="store_true", help="use columns of repeating text too")
+    add(
+        "--categories",
+        action=argparse.BooleanOptionalAction,
+        help="whether columns of repeating words and tags are used, as they are by default",
+    )
     add(
         "--type",
         metavar="COLUMN=TYPE",
-        type=_column_type,
+        type=values.column_type,
         action="append",
         default=[],
-        help=f"{', '.join(_TYPES)}; repeatable",
+        help=f"{', '.join(values.TYPES)}; repeatable",
     )
     add(
         "--text-model",
@@ -192,89 +154,59 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--column-weight",
         metavar="COLUMN=W",
-        type=_column_weight,
+        type=values.column_weight,
         action="append",
         default=[],
         help="how much a column counts: 1 keeps it, and 0 leaves it out; repeatable",
     )
-    add("--n-clusters", metavar="K", type=_count, help="the number of clusters, or a range such as 3-8")
-    add("--min-size", metavar="ROWS", type=_size, help="the least size of a cluster, such as 50 or 5%%")
+    add(
+        "--n-clusters",
+        metavar="K",
+        type=values.count_or_range,
+        help="the number of clusters, or a range such as 3-8",
+    )
+    add(
+        "--min-size",
+        metavar="ROWS",
+        type=values.rows_or_share,
+        help="the least size of a cluster, such as 50 or 5%%",
+    )
     add(
         "--set",
         metavar="NAME=VALUE",
-        type=_setting,
+        type=values.setting,
         action="append",
         default=[],
         help="any setting of the method; repeatable",
     )
-    add("--model", metavar="OUT.dnb", help="save the model, for `depthnb predict`")
-
-
-def _add_edit_options(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = (
-        "A cluster is given by its number or its name in MODEL. With no option, the clusters are listed."
-    )
-    add = parser.add_argument
-    add("source", metavar="MODEL", help="a .dnb file")
-    add("--merge", metavar="A,B", type=_names, action="append", default=[], help="join these; repeatable")
-    add("--split", metavar="C", type=str.strip, action="append", default=[], help="divide this; repeatable")
-    add("--into", metavar="N", type=int, default=2, help="how many parts a split makes (2)")
     add(
-        "--name",
-        metavar="C=NAME",
-        type=_naming,
-        action="append",
-        default=[],
-        help="name a cluster; repeatable",
+        "--model",
+        metavar="OUT.dnb",
+        help="save the model, for `depthnb predict`. The default and cosine models hold no row; the others do",
     )
-    add("--model", metavar="OUT.dnb", help="save the edited model")
 
-
-def _add_update_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="MODEL", help="a .dnb file")
-    _add_table_options(parser, "the model's columns in its order, if this file names them otherwise")
+# %% ../../nbs/cli/arguments.ipynb #ff194be3
+def _add_naming(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--weights", metavar="COLUMN", help="how many rows each row counts as; a model remembers it"
+        "--auto-names", action="store_true", help="name each unnamed cluster by its description"
     )
-    parser.add_argument("--model", metavar="OUT.dnb", required=True, help="save the updated model")
 
 
-def _parsers() -> dict[str, argparse.ArgumentParser]:
-    top = _Parser(prog="depthnb", description="Cluster a table by statistical depth.")
-    top.add_argument("--version", action="version", version=f"depthnb {__version__}")
-    commands = top.add_subparsers(dest="command", metavar="COMMAND")
-    purposes = {
-        "demo": "cluster real data that ships with scikit-learn",
-        "cluster": "add the columns cluster, depth and outlier_score to a table",
-        "predict": "label new rows with a saved model",
-        "edit": "merge, split and name the clusters of a saved model",
-        "update": "carry a saved model's clusters over to a later table, under their names",
-        "sweep": "score a grid of settings",
-    }
-    parsers = {
-        name: commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
-        for name, text in purposes.items()
-    }
-    for name in ("demo", "cluster", "update"):
-        parsers[name].add_argument("--report", metavar="OUT.html", help="explain the result in one HTML page")
-    _add_fit_options(parsers["cluster"])
-    parsers["cluster"].add_argument(
+def _add_cluster_options(parser: argparse.ArgumentParser) -> None:
+    _add_fit_options(parser)
+    parser.add_argument(
         "--known", metavar="COLUMN", help="labels for some rows, which guide the fit and name the clusters"
     )
-    parsers["predict"].add_argument("model", metavar="MODEL", help="a .dnb file")
-    _add_table_options(
-        parsers["predict"], "the model's columns in its order, if this file names them otherwise"
-    )
-    parsers["predict"].add_argument(
-        "--report", metavar="OUT.html", help="show shares and drift in one HTML page"
-    )
-    _add_edit_options(parsers["edit"])
-    _add_update_options(parsers["update"])
-    add = parsers["sweep"].add_argument
+    _add_naming(parser)
+    _add_report_options(parser, "--report")
+
+
+def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add(
         "--grid",
         metavar="NAME=A,B",
-        type=_grid_line,
+        type=values.grid_line,
         action="extend",
         nargs="+",
         required=True,
@@ -292,12 +224,119 @@ def _parsers() -> dict[str, argparse.ArgumentParser]:
     )
     add("--checkpoint", metavar="DIR", help="keep finished settings here, and resume from them")
     add("--plot", metavar="OUT.png", help="draw the scores as a curve or a heat map")
-    _add_fit_options(parsers["sweep"])
-    for parser in parsers.values():
-        parser.add_argument("--traceback", action="store_true", help="show where an error arose")
-    return {"": top, **parsers}
+    _add_fit_options(parser)
 
-# %% ../../nbs/cli/arguments.ipynb #0aa29dac
+
+def _add_demo_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="OUT.html", help="explain the clusters in one HTML page")
+
+# %% ../../nbs/cli/arguments.ipynb #51bd2b99
+def _add_edit_options(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "A cluster is given by its number or its name in MODEL. With no option, the clusters are listed."
+    )
+    add = parser.add_argument
+    add("source", metavar="MODEL", help="a .dnb file")
+    add(
+        "--merge",
+        metavar="A,B",
+        type=values.names,
+        action="append",
+        default=[],
+        help="join these; repeatable",
+    )
+    add("--split", metavar="C", type=str.strip, action="append", default=[], help="divide this; repeatable")
+    add("--into", metavar="N", type=int, default=2, help="how many parts a split makes (2)")
+    add(
+        "--name",
+        metavar="C=NAME",
+        type=values.naming,
+        action="append",
+        default=[],
+        help="name a cluster; repeatable",
+    )
+    add("--model", metavar="OUT.dnb", help="save the edited model")
+
+
+def _add_model_and_table(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="MODEL", help="a .dnb file")
+    _add_table_options(parser, "the model's columns in its order, if this file names them otherwise")
+
+
+def _add_predict_options(parser: argparse.ArgumentParser) -> None:
+    _add_model_and_table(parser)
+    _add_output(parser)
+    add = parser.add_argument
+    add("--report", metavar="OUT.html", help="show shares and drift in one HTML page")
+    add("--drift", metavar="OUT.csv", help="write each column's drift as a table")
+    add(
+        "--fail-on-drift", action="store_true", help="on drift, write no labelled rows and exit with status 3"
+    )
+
+# %% ../../nbs/cli/arguments.ipynb #7096bbe5
+def _add_update_options(parser: argparse.ArgumentParser) -> None:
+    _add_model_and_table(parser)
+    _add_output(parser)
+    add = parser.add_argument
+    add("--weights", metavar="COLUMN", help="how many rows each row counts as; a model remembers it")
+    add("--model", metavar="OUT.dnb", required=True, help="save the updated model")
+    add(
+        "--force",
+        action="store_true",
+        help="update even if a column is empty, or most rows would lose their cluster",
+    )
+    _add_naming(parser)
+    _add_report_options(parser, "--report")
+
+
+def _add_options_of_report(parser: argparse.ArgumentParser) -> None:
+    _add_model_and_table(parser)
+    _add_report_options(parser, "-o", "--output", required=True)
+
+
+def _add_sql_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", metavar="MODEL", help="a .dnb file")
+    add("--table", metavar="NAME", required=True, help="the table or view to label")
+    add(
+        "--dialect",
+        metavar="NAME",
+        type=str.lower,
+        default="duckdb",
+        help="duckdb, postgres, sqlite, bigquery, snowflake or spark (duckdb)",
+    )
+    add("-o", "--output", metavar="OUT.sql", help="write a file instead of standard output")
+
+# %% ../../nbs/cli/arguments.ipynb #9f2d3c13
+_COMMANDS = {
+    "demo": ("cluster real data that ships with scikit-learn", _add_demo_options),
+    "cluster": ("add the columns cluster, depth and outlier_score to a table", _add_cluster_options),
+    "predict": ("label new rows with a saved model", _add_predict_options),
+    "edit": ("merge, split and name the clusters of a saved model", _add_edit_options),
+    "update": (
+        "carry a saved model's clusters over to a later table, under their names",
+        _add_update_options,
+    ),
+    "report": ("explain a saved model's clusters in one HTML page", _add_options_of_report),
+    "sql": ("write a saved model as a query that labels a table in a database", _add_sql_options),
+    "sweep": ("score a grid of settings", _add_sweep_options),
+}
+
+
+def _parsers() -> dict[str, argparse.ArgumentParser]:
+    top = _Parser(prog="depthnb", description="Cluster a table by statistical depth.")
+    top.add_argument("--version", action="version", version=f"depthnb {__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND")
+    parsers: dict[str, argparse.ArgumentParser] = {"": top}
+    for name, (purpose, add_options) in _COMMANDS.items():
+        parsers[name] = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
+        add_options(parsers[name])
+        parsers[name].add_argument("--traceback", action="store_true", help="show where an error arose")
+    return parsers
+
+# %% ../../nbs/cli/arguments.ipynb #5da9bfbe
 def main(arguments: Sequence[str] | None = None) -> int:
     "Run `depthnb` with `arguments`, by default the process's, and return the exit status."
     parser = _parsers()[""]
@@ -306,15 +345,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
 
-    def run() -> None:
-        from depthnb.cli import commands
+    def run() -> int | None:
         from depthnb.core.compile import on_first_compile
 
-        outputs = filter(None, map(vars(args).get, ("output", "model", "report", "plot")))
+        outputs = filter(None, map(vars(args).get, ("output", "model", "report", "drift", "plot")))
         with (
             on_first_compile(lambda: say("Compiling for this machine; later runs will skip this.")),
             replaced_together(outputs),
         ):
-            getattr(commands, f"run_{args.command}")(args)
+            return import_module(f"depthnb.cli.commands.{args.command}").run(args)
 
     return run_politely(run, args.traceback)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_grid']
 
-# %% ../../nbs/files/grids.ipynb #77148630
+# %% ../../nbs/files/grids.ipynb #9701e3b6
 import datetime
 import io
 import re
@@ -21,7 +21,7 @@ from ..core.validation import first_few
 from .delimited import text_grid
 from .labelled import is_labelled, read_labelled
 from .layout import HEAD_ROWS, Grid, find_layout
-from .sources import Dialect, read_npy
+from .sources import Dialect, read_bytes, read_npy
 from .spelling import is_number
 
 # %% ../../nbs/files/grids.ipynb #c231f166
@@ -197,9 +197,12 @@ def _npy_grid(data: bytes, dialect: Dialect) -> Grid:
     frame = pd.DataFrame(array.astype(array.dtype.newbyteorder("="), copy=False))
     return _frame_grid(frame, list(array.dtype.names or [""] * frame.shape[1]))
 
-# %% ../../nbs/files/grids.ipynb #9d4040ba
-def read_grid(data: bytes, dialect: Dialect, notes: list[str]) -> Grid:
-    "The cells of a file in any format that we read."
+# %% ../../nbs/files/grids.ipynb #b533c6ea
+def read_grid(source: Any, dialect: Dialect, notes: list[str]) -> Grid:
+    "The cells of a file in any format that we read, or of a DataFrame."
+    if isinstance(source, pd.DataFrame):
+        return _frame_grid(source, [str(name) for name in source])
+    data = read_bytes(source, dialect)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook_grid(data, dialect, notes)
     if data.startswith(b"PAR1") and not data[4:5].decode("latin-1").isprintable() and b"\0" in data[:4096]:
