@@ -16,6 +16,7 @@ from pyarrow import parquet
 from python_calamine import load_workbook
 
 import depthnb as dn
+from depthnb.files.folders import pieces_of
 from depthnb.files.reading import load_table
 from depthnb.files.sources import Dialect
 from depthnb.files.writing import write_table
@@ -175,3 +176,47 @@ def test_an_excel_97_workbook_is_read():
     table = dn.read_table(Path(__file__).with_name("excel97.xls"))
     assert table.iloc[0].tolist() == ["Århus", "007", datetime.date(2024, 1, 31), 1.25]
     assert np.array_equal(table["spend"], [1.25, np.nan, -3000], equal_nan=True)
+
+
+def test_infinity_and_excel_s_escape_survive_a_workbook(tmp_path):
+    table = pd.DataFrame({"box": ["box005F_1", "a_x005F_b", "_x0041_"], "x": [np.inf, -np.inf, 1.5]})
+    write_table(table, tmp_path / "out.xlsx")
+    again = dn.read_table(tmp_path / "out.xlsx", ignore=["x"])
+    assert again["box"].tolist() == table["box"].tolist() and again["x"].tolist() == ["inf", "-inf", 1.5]
+
+
+def test_shared_strings_keep_the_letters_of_excel_s_escape():
+    pd.DataFrame({"box": ["first"], "x": [1.5]}).to_excel(file := io.BytesIO(), index=False)
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b">first<", b">box005F_1 _x005F_x0041_<"))
+    assert dn.read_table(io.BytesIO(changed.getvalue()))["box"][0] == "box005F_1 _x0041_"
+
+
+@pytest.mark.parametrize("backend", ["numpy_nullable", "pyarrow"])
+def test_any_backend_s_parquet_is_read_alike_and_carried_whole(tmp_path, backend):
+    ids = pd.array([None, *range(2**60, 2**60 + 11)], "Int64")
+    table = pd.DataFrame({"key": ids, "plan": ["=gold", "basic", None] * 4, "x": np.arange(12) / 7})
+    table.convert_dtypes(dtype_backend=backend).to_parquet(tmp_path / "in.parquet")
+    read = dn.read_table(tmp_path / "in.parquet")
+    assert list(read.select_dtypes("number")) == ["x"]
+    for name in "out.parquet", "out.csv":
+        write_table(read, tmp_path / name)
+    assert parquet.read_table(tmp_path / "out.parquet").to_pydict() == pa.table(table).to_pydict()
+    assert (tmp_path / "out.csv").read_text().split()[1:3] == [",'=gold,0.0", f"{2**60},basic,{1 / 7}"]
+
+
+@pytest.mark.parametrize("mark, given", [("\x01", None), ("\x01", "\x01"), ("\x01", "\\001"), ("\x1f", "\x1f")])
+def test_a_control_character_may_part_the_cells(mark, given):
+    content = ("town,x\n" + "Århus,1.5\nBo,\\N\n" * 20).replace(",", mark).encode()
+    table = dn.read_table(io.BytesIO(content), delimiter=given)
+    assert table["town"][0] == "Århus" and table["x"].sum() == 30
+
+
+def test_a_folder_s_files_are_known_by_their_contents(tmp_path):
+    for name in "a.parquet", "b.parquet.gzip", "000000_0":
+        pd.DataFrame({"x": [1.5, 2.5]}).to_parquet(tmp_path / name)
+    (tmp_path / "000001_0").touch()
+    (tmp_path / "notes.txt").write_text("Exported in May")
+    with pytest.warns(UserWarning, match="notes.txt is not a Parquet file"):
+        assert sum(piece.n_rows for piece in pieces_of(tmp_path)) == 6

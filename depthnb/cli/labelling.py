@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Scores', 'standing_of', 'as_fitted', 'names_of', 'score_new_rows', 'results_of', 'reported', 'labelled']
 
-# %% ../../nbs/cli/labelling.ipynb #b6a0172c
+# %% ../../nbs/cli/labelling.ipynb #f9473628
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .recipes import Usable
+from .recipes import Recipe, Usable
 from ..cluster.dlcc.estimator import DLCC, fitted_clustering
 from ..cluster.fitted.standing import Standing
 from ..core.validation import FloatArray, IntArray

@@ -5,22 +5,25 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../../nbs/cli/commands/sql.ipynb #1c5a3dbb
+# %% ../../../nbs/cli/commands/sql.ipynb #ebea074f
 import sys
 from argparse import Namespace
 
 from ..console import say, say_written
 from ..paths import check_paths
 from ..remembering import saved_dlcc
+from ...cluster.dlcc.estimator import fitted_clustering
 from ...core.files import atomic_write
+from ...export.sql import select_of
 
-# %% ../../../nbs/cli/commands/sql.ipynb #cdf31ad6
+# %% ../../../nbs/cli/commands/sql.ipynb #30daea46
 def run(args: Namespace) -> None:
     "Write a model as SQL."
     check_paths([args.source], [args.output])
     saved = saved_dlcc(args.source, "written as SQL")
     habits = saved.habits or {}
-    query = f"{saved.model.to_sql(args.table, dialect=args.dialect)}\n".encode()
+    options = {"missing": habits.get("missing", ()), "skips_gaps": not habits.get("impute", True)}
+    query = f"{select_of(fitted_clustering(saved.model), args.table, args.dialect, **options)}\n".encode()
     if habits.get("per"):
         say(
             f"The model is of a rolled-up log, so {args.table} must have its columns, and one row a {habits['per']}."
