@@ -42,7 +42,7 @@ def parse(text):
 
 
 def test_cluster_keeps_every_row_and_column(run):
-    output, messages = run("cluster in.csv")
+    output, messages = run("cluster in.csv --no-impute --no-categories")
     table, model = parse(output), dn.DLCC().fit(customers()[MEASUREMENTS].dropna())
     pd.testing.assert_frame_equal(table.iloc[:, :-3], customers())
     assert list(table)[-3:] == ["cluster", "depth", "outlier_score"]
@@ -64,13 +64,13 @@ def test_each_method_s_model_labels_its_own_rows_again(run, method):
     first = parse(run(f"cluster in.csv --method {method} --model m.dnb").out)
     again = parse(run("predict m.dnb in.csv").out)
     pd.testing.assert_frame_equal(again, first)
-    assert first["depth"].count() == 118
+    assert first["depth"].count() == 120
 
 
 def test_predict_matches_columns_by_name_and_imputes_as_in_training(run):
-    first = parse(run("cluster in.csv --impute --model m.dnb --report r.html").out)
+    first = parse(run("cluster in.csv --model m.dnb --report r.html").out)
     customers().iloc[4:7, ::-1].rename(columns=str.upper).assign(extra=1.5).to_excel("new.xlsx", index=False)
-    new = parse(run("predict m.dnb new.xlsx --impute").out)
+    new = parse(run("predict m.dnb new.xlsx").out)
     assert np.allclose(new.iloc[:, -3:], first.iloc[4:7, -3:])
     customers().drop(columns="age").to_csv("short.csv")
     assert "no column 'age'" in run("predict m.dnb short.csv", status=1).err
@@ -103,7 +103,7 @@ def test_options_reach_the_fit_and_the_output(run):
         ("cluster in.csv -o out.xls", 1, "Cannot write .xls"),
         ("cluster in.csv --ignore incme", 1, "Did you mean 'income'"),
         ("cluster in.csv --columns joined", 1, "instead of a number"),
-        ("cluster in.csv --ignore income,age,balance,name", 1, "No column holds measurements"),
+        ("cluster in.csv --ignore income,age,balance,name", 1, "No column can be clustered"),
         ("cluster in.csv --n-clusters 500 -o out.csv", 1, "n_clusters=500"),
         ("cluster in.csv --method dbca --n-clusters 2", 1, "no setting n_clusters"),
         ("cluster in.csv --method kmeans", 2, "invalid choice"),
@@ -158,7 +158,7 @@ def test_a_scheduler_runs_the_work_and_gives_the_local_result(run, client):
         remote = parse(run(f"{command} --scheduler {client.scheduler.address}").out)
         pd.testing.assert_frame_equal(remote[list(local)], local)
         assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before + 2
-    assert list(dn.load("m.dnb").feature_names_in_) == MEASUREMENTS
+    assert list(dn.load("m.dnb").feature_names_in_) == list(customers())
 
 
 @pytest.mark.parametrize("listens", [False, True])

@@ -15,7 +15,7 @@ from depthnb.cli import folders
 
 TABLE = subscribers(600)
 USED = ["contract", "partner", "months", "bill"]
-FLAGS = "--categories --impute --ignore churn"
+FLAGS = "--ignore churn"
 
 
 @pytest.fixture
@@ -28,12 +28,15 @@ def cli(run):  # noqa: F811
     return run
 
 
-def test_text_and_gaps_stay_out_until_a_flag_brings_them_in(cli):
-    output, messages = cli("cluster s.csv")
-    assert "--categories would use contract, churn" in messages and "--impute" in messages
+def test_text_and_gaps_take_part_until_a_flag_keeps_them_out(cli):
+    output, messages = cli("cluster s.csv --no-categories --no-impute --model m.dnb")
+    assert "contract (categories), churn (categories)" in messages and "--impute" in messages
     assert parse(output)["cluster"].isna().equals(TABLE["bill"].isna())
+    assert cli("predict m.dnb s.csv").out == output
+    assert parse(cli("predict m.dnb s.csv --impute").out)["cluster"].notna().all()
     expected = dn.DLCC().fit_predict(TABLE[USED])
-    for flags in FLAGS, "--impute --type contract=category", f"--impute --columns {','.join(USED)}":
+    choices = f"{FLAGS} --categories --impute", "--no-categories --type contract=category", f"--columns {','.join(USED)}"
+    for flags in FLAGS, *choices:
         assert np.array_equal(parse(cli(f"cluster s.csv {flags}").out)["cluster"], expected)
     assert "columns contract, churn." in cli("cluster s.csv --ignore partner,months,bill").err
 
@@ -83,7 +86,7 @@ def test_predict_takes_a_mixed_model_from_python(cli):
     assert np.array_equal(parse(cli("predict m.dnb t.csv --impute").out)["cluster"], model.labels_)
 
 
-@pytest.mark.parametrize("flags", ["", f"{FLAGS} --weights partner"])
+@pytest.mark.parametrize("flags", ["--no-impute --no-categories", f"{FLAGS} --weights partner"])
 def test_a_folder_gives_what_one_file_gives(cli, flags):
     expected = parse(cli(f"cluster s.csv {flags}").out)
     cli(f"cluster s {flags} -o out --model m.dnb --report r.html")
@@ -126,7 +129,7 @@ def test_an_interrupted_folder_leaves_the_earlier_output_alone(cli, monkeypatch)
         ("cluster s -o out.csv", 1, "folder of Parquet files"),
         ("cluster s -o out --method dbca", 1, "A folder needs"),
         ("cluster mine -o out", 1, "part.3.parquet"),
-        ("cluster s.csv --method dbca --categories", 1, "need the method dlcc"),
+        ("cluster s.csv --method dbca --categories", 1, "needs the method dlcc"),
         ("cluster s.csv --weights bill", 1, "missing or negative"),
         ("cluster s.csv --type plan=category", 1, "no column 'plan'"),
         ("cluster s.csv --type contract=prose", 2, "COLUMN=TYPE"),
@@ -177,5 +180,5 @@ def test_known_labels_and_column_weights_from_a_file_and_a_folder(cli):
     for name in "out.parquet", "out":
         assert np.mean(pd.read_parquet(name)["cluster_name"] == long) > 0.95
     model = dn.load("m.dnb")
-    assert model.column_weights == {"months": 2} and [*model.column_types_] == ["contract", "months", "bill"]
-    assert "--categories" in cli("cluster k.csv --column-weight contract=2", 1).err
+    assert model.column_weights == {"months": 2} and not {"partner", "seen"} & {*model.column_types_}
+    assert "left out of the fit" in cli("cluster k.csv --column-weight customer_id=2", 1).err
