@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GAP_WORDS', 'Recipe', 'Usable', 'weights_in', 'medians_of', 'usable_rows']
 
-# %% ../../nbs/cli/recipes.ipynb #8dc26a59
+# %% ../../nbs/cli/recipes.ipynb #d514f2b0
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from ..columns.inference import numbers_in, without_blanks
+from ..columns.levels import MISSING_WORDS, without_gap_words
 from ..core.validation import BoolArray, FloatArray, first_few
-from ..files.spelling import MISSING_WORDS, read_number, with_gaps
+from ..files.spelling import read_number, with_gaps
 
 # %% ../../nbs/cli/recipes.ipynb #1ba7f492
 GAP_WORDS = MISSING_WORDS - {"none"}  # among levels, "None" is often an answer
@@ -104,12 +105,12 @@ def _filled(values: pd.DataFrame, medians: FloatArray) -> pd.DataFrame:
         raise ValueError(f"Column {values.columns[is_empty][0]!r} has no values to impute from.")
     return values.fillna(dict(zip(values.columns, medians, strict=True)))
 
-# %% ../../nbs/cli/recipes.ipynb #9904cb46
+# %% ../../nbs/cli/recipes.ipynb #39175e71
 def _gaps(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
     def gaps_in(heading: str) -> pd.Series:
         column = values[recipe.columns[heading]]
         is_settled = heading in recipe.gap_words or heading in recipe.filled_texts
-        return (column if is_settled else without_blanks(column)).isna()
+        return (column if is_settled else without_gap_words(without_blanks(column))).isna()
 
     return pd.DataFrame({heading: gaps_in(heading) for heading in recipe.required}, values.index)
 

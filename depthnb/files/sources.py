@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_GIGABYTES', 'MAX_COLUMNS', 'Dialect', 'read_bytes', 'as_utf8', 'read_npy']
 
-# %% ../../nbs/files/sources.ipynb #7fe95527
+# %% ../../nbs/files/sources.ipynb #6f7e304b
 import bz2
 import gzip
 import io
@@ -26,8 +26,8 @@ import chardet
 import numpy as np
 from numpy.typing import NDArray
 
+from ..columns.levels import MISSING_WORDS
 from ..core.validation import check_real
-from .spelling import MISSING_WORDS
 
 # %% ../../nbs/files/sources.ipynb #db2a8e66
 MAX_GIGABYTES, MAX_COLUMNS = 2.0, 100_000

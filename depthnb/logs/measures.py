@@ -6,7 +6,7 @@
 __all__ = ['OTHER_LEVELS', 'Measures', 'number_headings', 'share_heading', 'headings_from', 'measures_behind', 'identified',
            'level_codes', 'measures_of']
 
-# %% ../../nbs/logs/measures.ipynb #e4f70fb8
+# %% ../../nbs/logs/measures.ipynb #c12f84d7
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..columns.inference import Inference, infer_types, without_blanks
-from ..columns.levels import with_one_spelling
+from ..columns.levels import with_one_spelling, without_gap_words
 from ..columns.times import holds_durations
 from ..core.validation import first_few
 from .passes import by_customer, gathered
@@ -62,7 +62,7 @@ def measures_behind(headings: Sequence[Any], columns: Sequence[Any]) -> Measures
         {column: levels for column in columns if (levels := _levels_in(headings, column))},
     )
 
-# %% ../../nbs/logs/measures.ipynb #499b15a0
+# %% ../../nbs/logs/measures.ipynb #d0c5df3a
 def identified(rows: pd.DataFrame, by: Any) -> tuple[pd.DataFrame, pd.Series]:
     "Those of `rows` that name a customer, numbered from 0, and their customers."
     keys = rows[by].astype(object) if isinstance(rows[by].dtype, pd.CategoricalDtype) else rows[by]
@@ -72,7 +72,7 @@ def identified(rows: pd.DataFrame, by: Any) -> tuple[pd.DataFrame, pd.Series]:
 
 
 def _hashes(column: pd.Series) -> Any:
-    codes, cells = pd.factorize(without_blanks(column))
+    codes, cells = pd.factorize(without_gap_words(without_blanks(column)))
     is_numeric = pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float")
     plain = np.asarray(cells, float) if is_numeric else np.array([*map(str, cells)], object)
     return np.r_[pd.util.hash_array(plain) >> 12, np.nan][codes]
@@ -94,13 +94,13 @@ def _varying(log: Any, by: Any, columns: list[Any], sample: pd.DataFrame) -> lis
     varies = np.any(gathered(differences, pd.DataFrame.any), axis=0)
     return [name for name, is_varying in zip(columns, varies, strict=True) if is_varying]
 
-# %% ../../nbs/logs/measures.ipynb #86db6b02
+# %% ../../nbs/logs/measures.ipynb #057b27ea
 _MOST_LEVELS, _FEWEST_ROWS = 20, 5
 
 
 def level_codes(column: pd.Series) -> tuple[Any, list[str]]:
     "For each cell its position among the distinct cells, or -1 in a gap; and those as tidy text."
-    codes, cells = pd.factorize(without_blanks(column))
+    codes, cells = pd.factorize(without_gap_words(without_blanks(column)))
     texts = (str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell) for cell in cells)
     return codes, [" ".join(text.split()) for text in texts]
 

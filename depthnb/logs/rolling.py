@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['roll_up']
 
-# %% ../../nbs/logs/rolling.ipynb #b239af17
+# %% ../../nbs/logs/rolling.ipynb #ed40af8a
 import math
 import warnings
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..columns.inference import numbers_in, without_blanks
-from ..columns.levels import match_levels
+from ..columns.levels import match_levels, without_gap_words
 from ..columns.schema import as_pandas
 from ..columns.times import date_format, days_in, holds_durations, seconds_in
 from ..core.validation import FloatArray, first_few, is_dask
@@ -56,7 +56,7 @@ def _day_of(as_of: Any) -> float:
     cell = pd.Series([as_of], name="as_of")
     return float(days_in(cell, date_format(cell))[0])
 
-# %% ../../nbs/logs/rolling.ipynb #c899b004
+# %% ../../nbs/logs/rolling.ipynb #791b1f62
 def _level_flags(column: pd.Series, levels: list[str]) -> dict[str, Any]:
     codes, texts = level_codes(column)
     other = levels.index(OTHER_LEVELS) if OTHER_LEVELS in levels else -1
@@ -83,7 +83,10 @@ def _summaries(rows: pd.DataFrame, by: Any, clock: _Clock | None, measures: Meas
         parts |= {
             f"sum of levels {place} {part}": flags for part, flags in _level_flags(rows[name], levels).items()
         }
-    parts |= {f"kept {place}": without_blanks(rows[name]) for place, name in enumerate(measures.constants)}
+    parts |= {
+        f"kept {place}": without_gap_words(without_blanks(rows[name]))
+        for place, name in enumerate(measures.constants)
+    }
     return _merged(pd.DataFrame(parts)).reset_index()
 
 # %% ../../nbs/logs/rolling.ipynb #74975bdf
