@@ -161,7 +161,7 @@ def test_edit_names_and_update_keeps_them_in_every_output(cli):
 
 
 def test_any_method_s_model_names_the_column_that_drifted(cli):
-    cli("cluster s.csv --method dbca --model m.dnb")
+    cli("cluster s.csv --method dbca --no-impute --model m.dnb")
     TABLE.assign(bill=TABLE["bill"] * 1.5).to_csv("new.csv", index=False)
     messages = cli("predict m.dnb new.csv").err
     assert "Drift in 'bill'" in messages and "(+50%)" in messages and "Drift in 'months'" not in messages

@@ -205,7 +205,7 @@ def test_roles_are_reported():
         "blank": "empty",
         "size": "text",
     }
-    assert "'zip' seems to hold codes" in found.notes[0] and "column 'size', rows 2, 4" in found.notes[1]
+    assert "'zip' seems to hold codes" in found.notes[0]
 
 
 def test_options_settle_what_is_ambiguous():

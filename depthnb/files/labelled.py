@@ -11,7 +11,7 @@ import re
 
 import pandas as pd
 
-# %% ../../nbs/files/labelled.ipynb #1a2ecb12
+# %% ../../nbs/files/labelled.ipynb #a52ad05f
 _LONGEST_SCALE = 11
 
 
@@ -32,9 +32,10 @@ def _read_spss(data: bytes) -> tuple[pd.DataFrame, dict[str, str]]:
         import pyreadstat
     except ImportError:
         raise ImportError('SPSS files need the extra `spss`: pip install "depthnb[spss]".') from None
-    frame, about = pyreadstat.read_sav(
-        io.BytesIO(data), apply_value_formats=True, formats_as_ordered_category=True
-    )
+    frame, about = pyreadstat.read_sav(io.BytesIO(data))
+    for name, labels in about.variable_value_labels.items():
+        levels = {code: labels.get(code, code) for code in sorted(frame[name].dropna().unique())}
+        frame[name] = pd.Categorical(frame[name].map(levels), list(dict.fromkeys(levels.values())))
     return frame, about.variable_measure
 
 # %% ../../nbs/files/labelled.ipynb #979218f9

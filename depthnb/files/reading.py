@@ -302,7 +302,7 @@ def _names_of(grid: Grid) -> list[str]:
         header[position] = f"Unnamed: {position}"
     return distinct_names(header)
 
-# %% ../../nbs/files/reading.ipynb #c174c3fe
+# %% ../../nbs/files/reading.ipynb #8da8addf
 def load_table(
     source: Any,
     dialect: Dialect,
@@ -315,8 +315,8 @@ def load_table(
 ) -> Table:
     """Read `source`. The measurements are `columns`, in that order, or else are `numbers` and those worked out.
 
-    Any of those, or of `ignore`, may be absent if it is `optional`. With `takes_levels`, a named column of
-    levels, tags, free text or durations is left as text instead of refused.
+    An `optional` column may be absent, or hold anything. With `takes_levels`, a named column of levels, tags,
+    free text or durations is left as text instead of refused.
     """
     notes: list[str] = []
     grid = _without_margins(read_grid(source, dialect, notes), dialect, notes)
@@ -329,7 +329,10 @@ def load_table(
 
     ignored = set(places(ignore))
     asked = [p for p in (range(len(names)) if columns is None else places(columns)) if p not in ignored]
-    named = {p for p in (places(numbers) if columns is None else asked) if not _is_nested(grid.cells[p])}
+    spare = set(places(optional))
+    named = {
+        p for p in (places(numbers) if columns is None else asked) if not _is_nested(grid.cells[p])
+    } - spare
     unread = {p: names[p] for p in asked if p in named or _may_hold_numbers(grid.cells[p], dialect)}
     read = _read_numbers(grid, unread, dialect, notes)
     if n_rows := _count_summaries(grid.cells, list(read.values())):
@@ -343,6 +346,8 @@ def load_table(
         column, inference = grid.cells[p].rename(names[p]), inferred[names[p]]
         if p not in read:
             roles[p] = inference.role or "text"
+        elif p in spare:
+            roles[p] = "text" if np.isinf(read[p]).any() else None
         elif p in named:
             roles[p] = _named_role(column, read[p], inference, dialect, takes_levels)
         else:

@@ -123,13 +123,15 @@ def read_bytes(source: Any, dialect: Dialect) -> bytes:
         raise ValueError("This is a tar archive; unpack it and name the table.")
     return data
 
-# %% ../../nbs/files/sources.ipynb #6304a4d0
+# %% ../../nbs/files/sources.ipynb #e8add85d
 _ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 def _encoding_of(data: bytes, dialect: Dialect) -> str | None:
-    for mark in {"\x01", dialect.delimiter or ","} - set(string.printable):
-        data = data.replace(mark.encode(), b",")  # chardet takes many control characters for a binary file
+    # chardet takes many control characters for a binary file. Beside NULs, they may be parts of wide letters.
+    if b"\0" not in data:
+        for mark in {"\x01", dialect.delimiter or ","} - set(string.printable):
+            data = data.replace(mark.encode(), b",")
     options: dict[str, Any] = {"include_encodings": _ENCODINGS, "prefer_superset": False}
     return chardet.detect(data, max_bytes=len(data) or 1, **options)["encoding"]
 
