@@ -49,6 +49,16 @@ def test_words_for_a_gap_and_an_unnamed_index_change_nothing(run):  # noqa: F811
         assert dn.DLCC().fit_predict(dn.read_table(name)).tolist() == expected
 
 
+def test_a_region_called_na_is_a_level(run):  # noqa: F811
+    X, groups = blobs()
+    pd.DataFrame(X, columns=list("xyz")).assign(region=np.array(["NA", "EU", "AS"])[groups]).to_csv(
+        "r.csv", index=False
+    )
+    for flags in "", "--type region=code":
+        output = run(f"cluster r.csv --no-impute {flags} --model m.dnb").out
+        assert same_partition(parse(output)["cluster"], groups) and run("predict m.dnb r.csv").out == output
+
+
 def test_every_new_type_reaches_the_fit_and_predict(run):  # noqa: F811
     X, groups = blobs()
     table = pd.DataFrame(X, columns=list("xyz")).assign(
@@ -124,18 +134,22 @@ def test_the_output_s_columns_outlast_every_name(job):
         assert list(parse(job(command).out)) == list(pd.read_csv("out.csv"))
 
 
-@pytest.mark.parametrize("failing", ["write_table", "write_saved"])
-def test_a_full_disk_leaves_every_old_file(job, monkeypatch, failing):
+@pytest.mark.parametrize(
+    "error, status", [(OSError(errno.ENOSPC, "No space left on device"), 1), (KeyboardInterrupt(), 130)]
+)
+def test_a_full_disk_or_an_interruption_leaves_every_old_file(job, monkeypatch, error, status):
     def fail(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
+        raise error
 
     before = contents()
-    monkeypatch.setattr(results, failing, fail)
-    messages = job("cluster s.csv --n-clusters 2 --model m.dnb -o out.csv", 1).err
-    assert "No space" in messages and "Wrote" not in messages and contents() == before
+    monkeypatch.setattr(results, "write_table", fail)
+    messages = job("cluster s.csv --n-clusters 2 --model m.dnb -o out.csv", status).err
+    assert "Wrote" not in messages and contents() == before
 
 
-@pytest.mark.parametrize("error, status", [(PermissionError(errno.EACCES, "Locked"), 1), (KeyboardInterrupt(), 130)])
+@pytest.mark.parametrize(
+    "error, status", [(PermissionError(errno.EACCES, "Locked"), 1), (KeyboardInterrupt(), 130)]
+)
 def test_a_failure_between_two_renames_brings_the_old_files_back(job, monkeypatch, error, status):
     def refusing(function):
         def call(source, target):

@@ -35,7 +35,11 @@ def test_text_and_gaps_take_part_until_a_flag_keeps_them_out(cli):
     assert cli("predict m.dnb s.csv").out == output
     assert parse(cli("predict m.dnb s.csv --impute").out)["cluster"].notna().all()
     expected = dn.DLCC().fit_predict(TABLE[USED])
-    choices = f"{FLAGS} --categories --impute", "--no-categories --type contract=category", f"--columns {','.join(USED)}"
+    choices = (
+        f"{FLAGS} --categories --impute",
+        "--no-categories --type contract=category",
+        f"--columns {','.join(USED)}",
+    )
     for flags in FLAGS, *choices:
         assert np.array_equal(parse(cli(f"cluster s.csv {flags}").out)["cluster"], expected)
     assert "columns contract, churn." in cli("cluster s.csv --ignore partner,months,bill").err

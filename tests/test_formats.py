@@ -206,7 +206,9 @@ def test_any_backend_s_parquet_is_read_alike_and_carried_whole(tmp_path, backend
     assert (tmp_path / "out.csv").read_text().split()[1:3] == [",'=gold,0.0", f"{2**60},basic,{1 / 7}"]
 
 
-@pytest.mark.parametrize("mark, given", [("\x01", None), ("\x01", "\x01"), ("\x01", "\\001"), ("\x1f", "\x1f")])
+@pytest.mark.parametrize(
+    "mark, given", [("\x01", None), ("\x01", "\x01"), ("\x01", "\\001"), ("\x1f", "\x1f")]
+)
 def test_a_control_character_may_part_the_cells(mark, given):
     content = ("town,x\n" + "Århus,1.5\nBo,\\N\n" * 20).replace(",", mark).encode()
     table = dn.read_table(io.BytesIO(content), delimiter=given)

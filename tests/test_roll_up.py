@@ -86,7 +86,10 @@ def test_as_of_includes_its_day_and_nothing_later():
 def test_rare_levels_identifiers_and_rows_of_nobody_are_kept_out():
     log = LOG.assign(order=[f"order {row}" for row in LOG.index], store=LOG.index % 2 + 7)
     log.loc[0, "channel"], log.loc[1, "customer"] = "hunter2", " "
-    with pytest.warns(UserWarning, match="'order' are not rolled up"), pytest.warns(UserWarning, match="1 of"):
+    with (
+        pytest.warns(UserWarning, match="'order' are not rolled up"),
+        pytest.warns(UserWarning, match="1 of"),
+    ):
         found = dn.roll_up(log, "customer", "date", column_types={"store": "category"})
     assert "hunter2" not in str(list(found)) and found["count"].sum() == len(log) - 1
     assert np.allclose(found.filter(like="channel").sum(axis=1), 1) and "store: 7 (share)" in found
@@ -104,7 +107,11 @@ def test_a_model_of_a_log_takes_next_month_s(run):  # noqa: F811
     assert first["cluster"].tolist() == model.labels_.tolist() and model.n_clusters_ == 3
     later = orders(seed=1)
     later.to_csv("later.csv", index=False)
-    for command in "predict m.dnb later.csv", "update m.dnb later.csv --model n.dnb", "predict n.dnb later.csv":
+    for command in (
+        "predict m.dnb later.csv",
+        "update m.dnb later.csv --model n.dnb",
+        "predict n.dnb later.csv",
+    ):
         again = parse(run(command).out)
         assert list(again) == list(first) and np.mean(again["cluster_name"] == first["cluster_name"]) > 0.95
     later[later["channel"] == "web"].drop(columns="kind").to_csv("web.csv", index=False)

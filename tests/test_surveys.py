@@ -15,7 +15,10 @@ import depthnb as dn
 QUALTRICS = [
     ["StartDate", "Duration (in seconds)", "ResponseId", "Q1", "Q2_1", "Q2_2"],
     ["Start Date", "Duration (in seconds)", "Response ID", "How good?", "Where? - Web", "Where? - Shop"],
-    [json.dumps({"ImportId": name}) for name in ("startDate", "duration", "_recordId", "QID1", "QID2_1", "QID2_2")],
+    [
+        json.dumps({"ImportId": name})
+        for name in ("startDate", "duration", "_recordId", "QID1", "QID2_1", "QID2_2")
+    ],
     ["2024-03-01 10:00:00", "67", "R_1a", "4", "Web", ""],
     ["2024-03-02 10:00:00", "95", "R_2b", "", "", ""],
 ]
@@ -77,7 +80,11 @@ def test_value_labels_are_read(tmp_path, kind):
         dn.read_table(tmp_path / "file")
     table = dn.read_table(tmp_path / "file", missing=["Refused"])
     assert table["region"].fillna("").tolist() == ["South", "Nørth", "", "South"]
-    assert table["service"].cat.ordered and list(table["service"].cat.categories) == ["Poor", "2", "Excellent"]
+    assert table["service"].cat.ordered and list(table["service"].cat.categories) == [
+        "Poor",
+        "2",
+        "Excellent",
+    ]
     assert table["age"].fillna(0).tolist() == [31, 0, 45, 52]
     with pytest.raises(ValueError, match="not a readable Stata or SPSS file"):
         dn.read_table(io.BytesIO((tmp_path / "file").read_bytes()[:200]))
@@ -86,5 +93,7 @@ def test_value_labels_are_read(tmp_path, kind):
 def test_spss_says_what_is_ordinal_and_what_is_missing(tmp_path):
     labels = {"size": {1: "Small", 2: "Medium", 3: "Large", 9: "No answer"}}
     options = {"variable_measure": {"size": "ordinal"}, "missing_ranges": {"size": [9]}}
-    pyreadstat.write_sav(pd.DataFrame({"size": [3, 9, 1, 2]}), tmp_path / "a.sav", variable_value_labels=labels, **options)
+    pyreadstat.write_sav(
+        pd.DataFrame({"size": [3, 9, 1, 2]}), tmp_path / "a.sav", variable_value_labels=labels, **options
+    )
     assert dn.read_table(tmp_path / "a.sav")["size"].cat.codes.tolist() == [2, -1, 0, 1]

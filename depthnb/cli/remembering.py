@@ -50,7 +50,7 @@ def saved_dlcc(path: str, purpose: str) -> Saved:
         raise ValueError(f"Only a model of the method dlcc can be {purpose}, and {path} is a {kind}.")
     return saved
 
-# %% ../../nbs/cli/remembering.ipynb #ff9a0321
+# %% ../../nbs/cli/remembering.ipynb #315e3be5
 def _holds_numbers(column: Column) -> bool:
     "Whether the cells of `column` are read as numbers, rather than handed over as they are written."
     if column.is_flag:
@@ -62,7 +62,7 @@ def _holds_numbers(column: Column) -> bool:
 def _wanted(saved: Saved, given: list[str] | None) -> dict[str, Any] | None:
     "The model's name for each heading to look for; `None` if neither it nor the user has named any."
     model, schema = saved.model, schema_of(saved.model)
-    names = list(getattr(model, "feature_names_in_", range(model.n_features_in_)))
+    names: list[Any] = list(getattr(model, "feature_names_in_", range(model.n_features_in_)))
     if given is None:
         return {name: name for name in names} if hasattr(model, "feature_names_in_") else None
     used = (

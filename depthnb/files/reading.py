@@ -31,7 +31,7 @@ from .sources import MAX_GIGABYTES, Dialect
 from .spelling import Readings, read_cells, read_number, with_gaps
 from .surveys import with_ticks
 
-# %% ../../nbs/files/reading.ipynb #ac5a070a
+# %% ../../nbs/files/reading.ipynb #5d874c46
 def _spread(column: pd.Series) -> Any:
     "All of a short column, or ten runs of cells from all along a long one."
     if len(column) <= 200:
@@ -55,7 +55,8 @@ def _may_hold_numbers(column: pd.Series, dialect: Dialect) -> bool:
     sample = read_cells(cells, dialect.missing_words)
     present = cells[~sample.missing]
     is_flag = pd.api.types.infer_dtype(present) == "boolean"
-    return not is_flag and np.sum(~np.isnan(sample.point) | ~np.isnan(sample.comma)) >= len(present) / 10
+    n_numbers = int(np.sum(~np.isnan(sample.point) | ~np.isnan(sample.comma)))
+    return not is_flag and n_numbers >= len(present) / 10
 
 
 def _is_nested(column: pd.Series) -> bool:

@@ -32,7 +32,7 @@ def _items(questions: list[str], items: list[str]) -> list[dict[int, str]]:
 def _has_id(row: list[str], name: str) -> bool:
     return name in (re.sub(r"[ _]", "", cell).lower() for cell in row)
 
-# %% ../../nbs/files/surveys.ipynb #2e864d5f
+# %% ../../nbs/files/surveys.ipynb #a0578bd6
 def _qualtrics(rows: list[list[str]], header_row: int | None) -> Survey | None:
     are_ids = [bool(re.match(r"\{\s*.ImportId", row[0])) for row in rows]
     if any(are_ids[1:]):
@@ -54,7 +54,7 @@ def _survey_monkey(rows: list[list[str]]) -> Survey | None:
     is_its_own = _has_id(top[:1], "respondentid") or not set(below).isdisjoint(_WHOLE_ANSWERS)
     if not (is_its_own and top[0] and not below[0] and any(below)):
         return None
-    questions = list(accumulate(top, lambda before, question: question or before))
+    questions: list[str] = list(accumulate(top, lambda before, question: question or before))
     items = ["" if item in _WHOLE_ANSWERS else item for item in below]
     names = [
         f"{question} - {item}" if item else question for question, item in zip(questions, items, strict=True)
