@@ -44,7 +44,7 @@ def _read(source: Source, aside: list[str], takes_any: bool) -> Table:
 def _holds_words(name: str, table: Table, inference: Inference) -> bool:
     return name not in table.measurements and inference.type in ("category", "ordinal", "tags")
 
-# %% ../../nbs/cli/choosing.ipynb #781a746d
+# %% ../../nbs/cli/choosing.ipynb #17d43598
 _USES = {"free text": "text", "dates": "date"}
 
 
@@ -54,6 +54,11 @@ def _tell(table: Table, used: list[str], left_out: dict[str, str], n_rows: int, 
         f"{option('type', f'{name}={_USES[why]}')} would use the {why} in {name!r}."
         for name, why in left_out.items()
         if why in _USES and takes_any
+    ]
+    hints += [
+        f"{name!r} repeats, as in a log; {option('per', name)} would cluster one row for each."
+        for name, why in left_out.items()
+        if why == "identifiers" and table.frame[name].nunique() <= len(table.frame) / 2
     ]
     listed = first_few([f"{name} ({why})" for name, why in left_out.items()], 20)
     if not used:

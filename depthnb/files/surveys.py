@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['Survey', 'survey_header', 'with_ticks']
 
-# %% ../../nbs/files/surveys.ipynb #7264c2da
+# %% ../../nbs/files/surveys.ipynb #86ec4a85
 import re
-from itertools import accumulate
 from typing import NamedTuple
 
 import pandas as pd
@@ -32,7 +31,7 @@ def _items(questions: list[str], items: list[str]) -> list[dict[int, str]]:
 def _has_id(row: list[str], name: str) -> bool:
     return name in (re.sub(r"[ _]", "", cell).lower() for cell in row)
 
-# %% ../../nbs/files/surveys.ipynb #a0578bd6
+# %% ../../nbs/files/surveys.ipynb #e6e4c3c9
 def _qualtrics(rows: list[list[str]], header_row: int | None) -> Survey | None:
     are_ids = [bool(re.match(r"\{\s*.ImportId", row[0])) for row in rows]
     if any(are_ids[1:]):
@@ -54,7 +53,7 @@ def _survey_monkey(rows: list[list[str]]) -> Survey | None:
     is_its_own = _has_id(top[:1], "respondentid") or not set(below).isdisjoint(_WHOLE_ANSWERS)
     if not (is_its_own and top[0] and not below[0] and any(below)):
         return None
-    questions: list[str] = list(accumulate(top, lambda before, question: question or before))
+    questions = pd.Series([question or None for question in top]).ffill().tolist()
     items = ["" if item in _WHOLE_ANSWERS else item for item in below]
     names = [
         f"{question} - {item}" if item else question for question, item in zip(questions, items, strict=True)

@@ -22,7 +22,7 @@ from ..scheduler import connected, on_cluster
 from ..sources import heading_of
 from ...cluster.dlcc.estimator import portable, schema_of
 
-# %% ../../../nbs/cli/commands/update.ipynb #85d84b2a
+# %% ../../../nbs/cli/commands/update.ipynb #46fac766
 def run(args: Namespace) -> None:
     "Update a model on a file or a folder."
     saved = saved_dlcc(args.source, "updated")
@@ -41,8 +41,9 @@ def run(args: Namespace) -> None:
                     partial(as_fitted, model=portable(old)), meta=example, enforce_metadata=False
                 )
             else:
-                say(*(lines := drift_warnings(shifts_of(saved, rows, weights, len(rows))[0])))
-                table.notes.extend(lines)
+                say(*drift_warnings(shifts := shifts_of(saved, rows, weights, len(rows))[0]))
+                # The report must not quote a level that only a row or two may have.
+                table.notes.extend(drift_warnings([shift for shift in shifts if not shift.has_unseen_levels]))
                 rows = as_fitted(rows, old) if client is None else on_cluster(as_fitted(rows, old), client)
             old.set_params(compute_labels=not source.pieces)
             return old.update(rows, sample_weight=weights)
