@@ -12,7 +12,7 @@ from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
 import depthnb as dn
-from depthnb.cluster.dlcc.estimator import fitted_clustering
+from depthnb.cluster.dlcc.labelling import fitted_clustering
 from depthnb.neighbours.tree import build_index, nearest
 
 

@@ -14,7 +14,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.metrics.cluster import contingency_matrix
 
 import depthnb as dn
-from depthnb.cluster.dlcc.estimator import fitted_clustering
+from depthnb.cluster.dlcc.labelling import fitted_clustering
 from depthnb.cluster.fitted.memberships import borders_of
 from depthnb.datasets.published import published_folder
 from depthnb.neighbours.tree import build_index

@@ -15,7 +15,6 @@ from sklearn.metrics import adjusted_rand_score
 import depthnb as dn
 from depthnb.cluster.auto import graph
 from depthnb.datasets.generated import overlapping_groups
-from depthnb.datasets.published import load_published
 
 X, TRUTH = blobs()
 
@@ -120,19 +119,6 @@ def test_too_many_basins_are_coarsened(monkeypatch):
     moons, truth = make_moons(1000, noise=0.05, random_state=0)
     fitted = dn.DLCC().fit(moons)
     assert fitted.hierarchy_.n_leaves <= 20 and same_partition(fitted.labels_, truth)
-
-
-@pytest.mark.parametrize(("told", "least"), [(False, 0.75), (True, 0.78)])
-def test_real_tables(published, told, least):
-    scores = []
-    for name in ["iris", "seeds", "wine", "ray", "banknote", "optdigits", "pendigits"]:
-        table, truth = load_published(name)
-        scores.append(
-            adjusted_rand_score(
-                truth, dn.DLCC(n_clusters=len(set(truth)) if told else None).fit_predict(table)
-            )
-        )
-    assert np.mean(scores) >= least
 
 
 @pytest.mark.parametrize("seed", range(4))

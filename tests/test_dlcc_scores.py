@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from customers import subscribers
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from samples import blobs
 from scipy import sparse
 from scipy.spatial.distance import cdist
@@ -15,9 +13,8 @@ from scipy.stats import spearmanr
 from sklearn.metrics import roc_auc_score
 
 import depthnb as dn
-from depthnb.cluster.dlcc.estimator import fitted_clustering
+from depthnb.cluster.dlcc.labelling import fitted_clustering
 from depthnb.cluster.fitted.outlyingness import fit_outlyingness
-from depthnb.neighbours.cells import build_cells, near_rows
 from depthnb.stats.scaling import column_scaling
 
 ROUTES = [
@@ -111,24 +108,6 @@ def test_scores_match_their_definition():
     )
 
 
-@settings(max_examples=15)
-@given(st.integers(10, 300), st.integers(1, 12), st.integers(0, 99))
-def test_a_cell_is_searched_exactly(n_rows, width, seed):
-    points, queries = np.random.default_rng(seed).normal(size=(2, n_rows, width))
-    cells = build_cells(points)
-    never = np.zeros(len(cells.starts) - 1, bool)
-    assert np.array_equal(near_rows(cells, points, never), np.arange(n_rows))
-    to_anchors = cdist(queries, cells.anchors.reshape(width, -1).T)
-    for query, apart, found in zip(queries, to_anchors, near_rows(cells, queries, never), strict=True):
-        homes, distances = np.flatnonzero(apart <= 1.001 * apart.min()), cdist([query], points)[0]
-        nearest = [distances[cells.rows[cells.starts[home] : cells.starts[home + 1]]].min() for home in homes]
-        assert np.isclose(distances[found], nearest, rtol=1e-3, atol=1e-6).any()
-
-
-def test_points_that_single_precision_confuses_get_no_cells():
-    assert build_cells(np.r_[np.arange(50.0), 49 + 1e-9][:, None]) is None
-
-
 def test_a_large_table_is_labelled_alike_in_any_block():
     rng, truth = np.random.default_rng(0), np.arange(14_000) % 3
     X = (1.5 * rng.normal(size=(3, 8))[truth] + rng.normal(size=(14_000, 8))).astype(np.float32)
@@ -139,11 +118,9 @@ def test_a_large_table_is_labelled_alike_in_any_block():
     assert np.array_equal(
         np.hstack(blocks), [v[:900] for v in (model.labels_, model.depth_, model.outlier_scores_)]
     )
-    refitting = fitted_clustering(model).refitting
-    assert np.array_equal(predictor.locate(refitting.sample.values), refitting.prototypes)
-    new = X[:1000] + rng.normal(0, 0.5, (1000, 8))
-    slow = predictor.labels[cdist(predictor.view.place(new), predictor.points).argmin(axis=1)]
-    assert np.mean(model.predict(new) == slow) > 0.98
+    new, centres = X[:1000] + rng.normal(0, 0.5, (1000, 8)), predictor.centres
+    nearest = cdist(predictor.view.place(new), centres.points).argmin(axis=1)
+    assert np.array_equal(model.predict(new), predictor.labels[centres.starts[nearest]])
     assert np.array_equal(model.predict_proba(new).argmax(axis=1), model.predict(new))
 
 

@@ -17,7 +17,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
 from depthnb.cluster.auto import routes
-from depthnb.cluster.dlcc.estimator import portable
+from depthnb.cluster.dlcc.labelling import portable
 
 TABLE = subscribers(15_000).drop(columns=["customer_id", "churn"])
 

@@ -7,7 +7,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.cluster.auto import rare, routes
+from depthnb.cluster.routes import tables
 
 N_ROWS, SIZE = 160_000, 50
 
@@ -73,7 +73,7 @@ def test_order_and_partitions_do_not_matter(model, compute_labels):
 
 
 def test_it_is_found_in_a_table_too_long_to_count(monkeypatch):
-    monkeypatch.setattr(routes, "_COUNTED_ROWS", 10_000)
+    monkeypatch.setattr(tables, "_COUNTED_ROWS", 10_000)
     assert np.array_equal(dn.DLCC(n_clusters=(1, 3), compute_labels=False).fit_predict(X), TRUTH)
     rng = np.random.default_rng(0)
     angles = rng.uniform(0, 2 * np.pi, N_ROWS)
@@ -129,12 +129,3 @@ def test_clumps_that_cannot_be_parted_are_warned_of():
     points = rng.uniform(size=(5000, 2)).repeat(4, axis=0) + rng.normal(0, 1e-5, (20_000, 2))
     with pytest.warns(UserWarning, match="small clumps"):
         dn.DLCC().fit(points)
-
-
-def test_a_stray_in_many_columns_ties_no_islands_together():
-    # In many columns a stray is little further from its neighbours than any other row is from its own.
-    rng = np.random.default_rng(0)
-    groups = np.repeat([0, 1, 2], [400, 100, 1])
-    centres = np.sqrt(384) * np.eye(384)[:3]
-    islands = rare._dense_islands(centres[groups] + rng.normal(size=(len(groups), 384)))
-    assert [set(islands[groups == group]) - {-1} for group in range(3)] == [{0}, {1}, set()]

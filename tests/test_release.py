@@ -24,7 +24,7 @@ from saved_models import answers
 
 import depthnb as dn
 from depthnb.core.estimator import algorithm_revisions
-from depthnb.core.moved import MOVED, current_place
+from depthnb.storage.old_paths import OLD_PATHS
 
 # The revision of the automatic strategy in each release.
 REVISIONS = {"0.1.0": 1, "376b504": 2, "4c38a75": 4}
@@ -114,18 +114,7 @@ def test_no_flag_has_gone(release, command):
     assert {"--help", *INTERFACES[release]["flags"].get(command, [])} <= set(flags(command))
 
 
-def test_moved_names_lead_somewhere():
-    for old in MOVED:
-        module, _, name = f"depthnb.{old}".partition(":")
-        home, new_name = current_place(module, name)
-        assert import_module(module) and import_module(home)
-        assert not name or getattr(import_module(module), name) is getattr(import_module(home), new_name)
-
-
-def test_the_tutorials_imports_work():
-    from depthnb.app.cli import main
-    from depthnb.app.depth_plots import plot_bagplot
-    from depthnb.core.shapes import make_von_mises_fisher
-
-    assert callable(main) and plot_bagplot is dn.plots.plot_bagplot
-    assert make_von_mises_fisher is dn.make_von_mises_fisher
+def test_every_old_path_leads_to_a_class():
+    for module, names in OLD_PATHS.items():
+        for name in names.split():
+            assert isinstance(getattr(import_module(f"depthnb.{module}"), name.partition("=")[0]), type)

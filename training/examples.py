@@ -5,25 +5,24 @@
 # %% auto #0
 __all__ = ['Example', 'examples_of']
 
-# %% examples.ipynb #c18b6073
+# %% examples.ipynb #bb3dcfcc
 import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from depthnb.cluster.auto.automatic import view_sample
-from depthnb.cluster.auto.candidates import Candidate
-from depthnb.cluster.auto.choice import Chooser
-from depthnb.cluster.auto.pool import pool_of
-from depthnb.cluster.auto.requests import counted_offers
-from depthnb.cluster.fitted.settings import Settings
+from depthnb.cluster.auto.choice import hearing_of
+from depthnb.cluster.auto.hearing import Hearing
+from depthnb.cluster.auto.viewing import FEWEST_VIEWED, view_sample
+from depthnb.cluster.fitted.jury import adjusted_rand
+from depthnb.cluster.settings import Settings
 from depthnb.columns.schema import infer_schema, with_ordered_levels
 from depthnb.core.blocks import workers
 from depthnb.core.validation import FloatArray, IntArray
 from depthnb.partitions.working_sample import Sample, thinned
 from generator import draw_table
 
-# %% examples.ipynb #3108916c
+# %% examples.ipynb #f8babfaa
 @dataclass(frozen=True)
 class Example:
     "The candidates that meet one request on one table."
@@ -45,29 +44,18 @@ class Example:
         return not self.is_told and self.kind != "outcomes"
 
 
-def _agreement(truth: IntArray, labels: IntArray) -> float:
-    "The adjusted Rand index, without the checks that make scikit-learn's slower than the evidence itself."
-    cells = truth * (labels.max() + 1) + labels
-    both, first, second = (np.bincount(part) @ (np.bincount(part) - 1.0) for part in (cells, truth, labels))
-    chance = first * second / (len(truth) * (len(truth) - 1))
-    return (both - chance) / max((first + second) / 2 - chance, 1e-9)
-
-
-def _examples(
-    kind: str, chooser: Chooser, offers: list[Candidate], truth: IntArray, count: int
-) -> list[Example]:
-    pool = pool_of(chooser.graph, offers, range(count, count + 1))
-    is_eligible = pool.counts == count if count else pool.counts > 1
+def _examples(kind: str, hearing: Hearing, truth: IntArray, counts: range | None) -> list[Example]:
+    pool, is_eligible = hearing.pool(counts)
     if not is_eligible.any():
         return []
     known = truth >= 0
     eligible = [pool.candidates[place].labels for place in np.flatnonzero(is_eligible)]
-    agreements = np.array([_agreement(truth[known], labels[known]) for labels in eligible])
-    measures = chooser.evidence.measures(pool, is_eligible)
+    agreements = np.array([adjusted_rand(truth[known], labels[known]) for labels in eligible])
+    measures = hearing.evidence.measures(pool, is_eligible)
     return [
         Example(
             kind,
-            count > 0,
+            counts is not None,
             measures,
             pool.counts[is_eligible],
             pool.offered[is_eligible],
@@ -83,17 +71,19 @@ def examples_of(kind: str, number: int) -> list[Example]:
         schema = with_ordered_levels(infer_schema(table.frame, table.column_types), table.frame)
         values = schema.encode(table.frame)
         kept, counts = thinned(values)
-        viewed = view_sample(Sample(values[kept], counts, "table", schema), Settings("auto"))
-        graph = viewed.graph
-        if graph is None:
+        sample = Sample(values[kept], counts, "table", schema)
+        viewed = view_sample(sample)
+        rows, points = viewed.rows, viewed.points[viewed.rows]
+        if len(rows) < FEWEST_VIEWED or not np.ptp(points, axis=0).any():
             return []
+        # Without its islands, so that the ranker learns to tell such partitions too.
+        hearing, heard = hearing_of(sample.take(rows), viewed.view, points, 0 * rows, Settings("auto"))
         if number % 24 == 5 and kind != "latent classes":
-            graph = replace(graph, distances=None, cells=None, has_signal=True)
-        truth = table.labels[kept][viewed.rows]
-        chooser = Chooser(graph)
-        found = _examples(kind, chooser, chooser.free_offers, truth, 0)
+            graph = replace(hearing.graph, distances=None, cells=None, has_signal=True)
+            hearing = Hearing(graph, hearing.weights, hearing.islands)
+        truth = table.labels[kept][rows[heard]]
+        found = _examples(kind, hearing, truth, None)
         count = len(np.unique(truth[truth >= 0]))
-        if 1 < count <= len(graph) / 3:
-            told = counted_offers(chooser, count, np.ones(len(graph)))
-            found += _examples(kind, chooser, chooser.free_offers + told, truth, count)
+        if 1 < count <= len(heard) / 3:
+            found += _examples(kind, hearing, truth, range(count, count + 1))
     return found

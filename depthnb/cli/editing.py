@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['edited', 'cluster_list']
 
-# %% ../../nbs/cli/editing.ipynb #1e98bcc8
+# %% ../../nbs/cli/editing.ipynb #25594e56
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..cluster.dlcc.estimator import DLCC, fitted_clustering
+from ..cluster.dlcc.estimator import DLCC
+from ..cluster.dlcc.labelling import fitted_clustering
 
 # %% ../../nbs/cli/editing.ipynb #f9688402
 def edited(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['choose_threshold', 'DBCA']
 
-# %% ../../nbs/cluster/dbca.ipynb #6c275c11
+# %% ../../nbs/cluster/dbca.ipynb #3b5e1507
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -14,8 +14,8 @@ from scipy import sparse
 from sklearn.base import ClusterMixin
 
 from .crad.autocuts import MatrixDepths
-from .fitted.standing import standing_in
 from .separation import N_LINKS, separation
+from .standing import standing_in
 from ..core.blocks import workers
 from ..core.estimator import Estimator
 from ..core.graph import Links, components, merges_of, strongest_forest

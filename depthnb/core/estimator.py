@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Estimator', 'algorithm_revisions']
 
-# %% ../../nbs/core/estimator.ipynb #03085748
+# %% ../../nbs/core/estimator.ipynb #d990b341
 import inspect
 from typing import Any
 
 from sklearn.base import BaseEstimator
 
-from .moved import upgraded_state
+from .stored import upgraded_state
 
 # %% ../../nbs/core/estimator.ipynb #557181c8
 class Estimator(BaseEstimator):

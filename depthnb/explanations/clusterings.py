@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Topics', 'Clustering', 'last_step', 'clustering_of']
 
-# %% ../../nbs/explanations/clusterings.ipynb #e87e9f32
+# %% ../../nbs/explanations/clusterings.ipynb #81b47d04
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,8 +16,9 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
-from ..cluster.dlcc.estimator import DLCC, fitted_clustering, schema_of, with_rows
-from ..cluster.fitted.standing import fit_standing
+from ..cluster.dlcc.estimator import DLCC
+from ..cluster.dlcc.labelling import fitted_clustering, schema_of, with_rows
+from ..cluster.standing import fit_standing
 from ..columns.inference import infer_type, without_blanks
 from ..columns.roles import DATE, naming_role
 from ..columns.schema import Column, as_pandas

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Shift', 'shifts_from', 'drift_table', 'drawn_rows', 'shifts_in']
 
-# %% ../../nbs/monitoring/drift.ipynb #82e63e20
+# %% ../../nbs/monitoring/drift.ipynb #2242ad84
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +15,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import bdtrc
 
-from ..cluster.fitted.clustering import Clustering
+from ..cluster.fitted.model import FittedClustering
 from ..columns.schema import Schema, is_narrow_counts
 from ..core.rows import sample_rows
 from ..core.validation import FloatArray, IntArray, first_few, is_dask
@@ -135,7 +135,7 @@ def drift_table(shifts: list[Shift]) -> pd.DataFrame:
     index = pd.Index([*names, "cluster"], name="column")
     return pd.DataFrame(records, index, ["size", "drifted", "description"])
 
-# %% ../../nbs/monitoring/drift.ipynb #c350f3f2
+# %% ../../nbs/monitoring/drift.ipynb #833f4019
 def drawn_rows(X: Any, sample_weight: Any, size: int = SAMPLE_ROWS, seed: int = 0) -> tuple[Any, FloatArray]:
     "A sample of any table, and how many rows each of its rows stands for. A Dask table is never gathered."
     if is_narrow_counts(X):
@@ -152,7 +152,7 @@ def drawn_rows(X: Any, sample_weight: Any, size: int = SAMPLE_ROWS, seed: int = 
 
 
 def shifts_in(
-    clustering: Clustering, baseline: Baseline, X: Any, sample_weight: Any = None, scale: float = 1.0
+    clustering: FittedClustering, baseline: Baseline, X: Any, sample_weight: Any = None, scale: float = 1.0
 ) -> list[Shift]:
     """How `X`, which has the model's columns in their order, differs from the table with this `baseline`.
 

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['Extents', 'extents_of', 'row_keys', 'draw_sample', 'draw_rows']
 
-# %% ../../nbs/partitions/sampling.ipynb #c98a32ae
+# %% ../../nbs/partitions/sampling.ipynb #296f15f8
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -42,15 +42,15 @@ def _numbers(frame: pd.DataFrame, numeric: IntArray) -> FloatArray:
         return part.to_numpy(np.float32 if (part.dtypes == np.float32).all() else float)
     return part.to_numpy(float, na_value=np.nan)
 
-# %% ../../nbs/partitions/sampling.ipynb #15fab50f
+# %% ../../nbs/partitions/sampling.ipynb #ce5add4a
 def _with_weight(rows: Rows) -> Rows:
     frame, weights = rows
     return rows if weights is None or weights.all() else Rows(frame[weights > 0], weights[weights > 0])
 
 
-def _measure(rows: Rows) -> Extents:
+def _measure(rows: Rows, left_out: Sequence[Any]) -> Extents:
     frame, weights = _with_weight(rows)
-    kinds = np.array([dtype.kind for dtype in frame.dtypes])
+    kinds = np.where(frame.columns.isin(left_out), "", [dtype.kind for dtype in frame.dtypes])
     numeric, counts = np.flatnonzero(np.isin(kinds, [*"iuf"])), {}
     # Booleans are levels, because a gap turns them to objects in its own partition only.
     for place in np.flatnonzero(np.isin(kinds, [*"Ob"])):
@@ -65,7 +65,7 @@ def _measure(rows: Rows) -> Extents:
     size = (len(frame), True) if weights is None else (weights.sum(), bool((weights % 1 == 0).all()))
     return Extents(numeric, *_ranges(_numbers(frame, numeric)), counts, len(rows.frame), *size)
 
-# %% ../../nbs/partitions/sampling.ipynb #5cf2e66d
+# %% ../../nbs/partitions/sampling.ipynb #c668ffc5
 def _merge_extents(parts: Sequence[Extents]) -> Extents:
     held = [part for part in parts if part.total] or parts[:1]
     counts: dict[int, pd.Series] = {}
@@ -89,9 +89,9 @@ def _merge_extents(parts: Sequence[Extents]) -> Extents:
     )
 
 
-def extents_of(table: Partitions) -> Extents:
-    "The extents of the rows of `table` that have weight."
-    extents: Extents = table.map(_measure).reduce(_merge_extents)
+def extents_of(table: Partitions, left_out: Sequence[Any] = ()) -> Extents:
+    "The extents of the rows of `table` that have weight. The columns `left_out` will have no say in the sample."
+    extents: Extents = table.map(_measure, left_out).reduce(_merge_extents)
     if not extents.n_rows:
         raise ValueError("X has no rows.")
     return extents

@@ -18,7 +18,7 @@ from ..core.validation import FloatArray, IntArray
 from .known import Known
 from .sampling import draw_rows
 
-# %% ../../nbs/partitions/working_sample.ipynb #06e364a6
+# %% ../../nbs/partitions/working_sample.ipynb #5228afa8
 SAMPLE_ROWS = 12_000  # a cluster of 0.5% of the table keeps about 60
 
 
@@ -32,9 +32,10 @@ class Sample:
     schema: Schema | None = None  # of a table
     neighbours: IntArray | None = None  # if a similarity that is no distance gave them
     known: Known | None = None  # the table's labelled rows, whether or not they were drawn
+    drawn: IntArray | None = None  # each row's place among the rows that were drawn
 
-    def take(self, rows: IntArray) -> "Sample":
-        "The sample of the sorted `rows`, which stand for the whole table."
+    def take(self, rows: IntArray, total: float | None = None) -> "Sample":
+        "The sample of the sorted `rows`, which stand for `total` rows, or for the whole table."
         neighbours, counts = self.neighbours, self.counts[rows]
         if neighbours is not None:
             places = np.full(len(self.counts), -1, np.int32)
@@ -43,8 +44,8 @@ class Sample:
             found = np.take_along_axis(found, np.argsort(found < 0, axis=1, kind="stable"), axis=1)
             neighbours = found[:, : max(2, (found >= 0).sum(axis=1).min())]
             neighbours = np.where(neighbours < 0, neighbours[:, :1], neighbours)
-        counts = counts * (self.counts.sum() / counts.sum())
-        return replace(self, values=self.values[rows], counts=counts, neighbours=neighbours)
+        counts = counts * ((total or self.counts.sum()) / counts.sum())
+        return replace(self, values=self.values[rows], counts=counts, neighbours=neighbours, drawn=None)
 
 # %% ../../nbs/partitions/working_sample.ipynb #40e78d4d
 _MOST_COPIES = 3
@@ -63,7 +64,7 @@ def thinned(values: FloatArray) -> tuple[IntArray, FloatArray]:
     shuffled = shuffled_order(np.arange(copies.sum(), dtype=float)[:, None])
     return order[is_new].repeat(copies)[shuffled], (counts / copies).repeat(copies)[shuffled]
 
-# %% ../../nbs/partitions/working_sample.ipynb #fe478ff2
+# %% ../../nbs/partitions/working_sample.ipynb #2b25a7fa
 def typed_sample(
     frame: pd.DataFrame, rows: IntArray, column_types: Any, n_rows: int, total: float, text_model: Any = None
 ) -> Sample:
@@ -78,7 +79,7 @@ def typed_sample(
         raise ValueError("X has no values: every cell that could be clustered is a gap.")
     values = values[~is_empty] if is_empty.any() else values
     kept, counts = thinned(values)
-    return Sample(values[kept], counts * (total / len(rows)), "table", schema)
+    return Sample(values[kept], counts * (total / len(rows)), "table", schema, drawn=rows[~is_empty][kept])
 
 
 def point_sample(points: FloatArray, weights: FloatArray, seed: int) -> Sample:

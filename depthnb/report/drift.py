@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['write_drift_report']
 
-# %% ../../nbs/report/drift.ipynb #69b21640
+# %% ../../nbs/report/drift.ipynb #61db3131
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..cluster.fitted.drift import Shift
 from ..core.files import FilePath
 from ..core.validation import FloatArray
+from ..monitoring.drift import Shift
 from .templates import write_page
 
 # %% ../../nbs/report/drift.ipynb #3da4c3fe

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['write_report']
 
-# %% ../../nbs/report/page.ipynb #0efb1056
+# %% ../../nbs/report/page.ipynb #403394c2
 import base64
 import io
 import warnings
@@ -19,7 +19,6 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from ..cluster.dlcc.estimator import DLCC
-from ..cluster.fitted.steering import doubts_in
 from ..core.files import FilePath, check_destination
 from ..core.validation import check_integer, first_few
 from ..explanations.clusterings import Clustering, clustering_of, last_step
@@ -246,7 +245,7 @@ def _headlines(outcomes: list[dict[str, Any]], left_out: list[Line]) -> list[dic
     flags = [line for line in left_out if line.variable.yes is not None and np.abs(line.shades).max() > 0.1]
     return [{"title": line.variable.name, "texts": line.texts} for line in flags[:2]]
 
-# %% ../../nbs/report/page.ipynb #69e1c960
+# %% ../../nbs/report/page.ipynb #e591ee01
 def write_report(
     model: Any,
     X: Any,
@@ -322,7 +321,7 @@ def write_report(
         n_clusters=len(present),
         clusters=[_cluster(number, clustering, explanation, names) for number in present],
         verdict=verdict,
-        caution=doubts_in(verdict),
+        caution="",
         changes=changes,
         outcomes=outcomes,
         headlines=_headlines(outcomes, left_out),

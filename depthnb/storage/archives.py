@@ -116,8 +116,8 @@ class _Encoder:
             }
         return [name, {field: self.encode(item, f"{where}.{field}") for field, item in fields.items()}]
 
-# %% ../../nbs/storage/archives.ipynb #ab5bc397
-FORMAT_VERSION = 3
+# %% ../../nbs/storage/archives.ipynb #76ff9c0f
+FORMAT_VERSION = 4
 
 
 def write_archive(contents: dict[str, Any], file: BinaryIO) -> None:
@@ -209,9 +209,9 @@ def _read_index(archive: zipfile.ZipFile) -> dict[str, Any]:
         raise ValueError("it has been repacked")
     return dict(json.loads(archive.read("model.json")))
 
-# %% ../../nbs/storage/archives.ipynb #a8e501d6
+# %% ../../nbs/storage/archives.ipynb #731fdb9c
 def read_archive(file: BinaryIO, name: str) -> dict[str, Any]:
-    "The contents of a file from `write_archive`; `name` is for messages."
+    "The contents of a file from `write_archive`, and its `version`; `name` is for messages."
     index: dict[str, Any] = {}
     if file.read(4) == b"PK\x03\x04":
         try:
@@ -219,7 +219,8 @@ def read_archive(file: BinaryIO, name: str) -> dict[str, Any]:
                 index = _read_index(archive)
                 if index.get("format") == "depthnb model" and index["version"] <= FORMAT_VERSION:
                     decoder = _Decoder(archive)
-                    return {key: decoder.decode(node) for key, node in index["contents"].items()}
+                    contents = {key: decoder.decode(node) for key, node in index["contents"].items()}
+                    return contents | {"version": index["version"]}
         except (
             zipfile.BadZipFile,
             EOFError,

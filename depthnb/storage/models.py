@@ -5,19 +5,20 @@
 # %% auto #0
 __all__ = ['Saved', 'write_saved', 'read_saved', 'save', 'load']
 
-# %% ../../nbs/storage/models.ipynb #9c83fbdb
+# %% ../../nbs/storage/models.ipynb #db9d66df
 from dataclasses import dataclass
 from typing import Any
 
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ..cluster.fitted.standing import Standing
+from ..cluster.standing import Standing
 from ..core.files import FilePath, atomic_write
 from ..core.validation import FloatArray
 from .archives import read_archive, write_archive
+from .upgrades import upgraded_habits
 
-# %% ../../nbs/storage/models.ipynb #c250496c
+# %% ../../nbs/storage/models.ipynb #e0712957
 @dataclass(frozen=True)
 class Saved:
     "What a model file holds."
@@ -45,13 +46,15 @@ def read_saved(path: FilePath) -> Saved:
         contents = read_archive(file, str(path))
     if not isinstance(contents.get("model"), BaseEstimator):
         raise ValueError(f"The model {path} is damaged: it holds no estimator.")
-    return Saved(contents["model"], contents.get("medians"), contents.get("standing"), contents.get("habits"))
+    habits = contents.get("habits") if contents["version"] >= 4 else upgraded_habits(contents.get("habits"))
+    return Saved(contents["model"], contents.get("medians"), contents.get("standing"), habits)
 
-# %% ../../nbs/storage/models.ipynb #d1bc5b64
+# %% ../../nbs/storage/models.ipynb #d68fe91a
 def save(model: Any, path: FilePath) -> None:
     """Write a fitted model to a file that holds no code, and that later versions read.
 
-    The file may hold the training rows.
+    A `DLCC` under the automatic or cosine similarity holds centres and summaries, and no row of its table.
+    The depths, the paper's strategies, named similarities, CRAD and DBCA hold their training rows.
 
     Parameters
     ----------

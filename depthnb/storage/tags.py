@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TAGS', 'tag_of', 'tagged_class']
 
-# %% ../../nbs/storage/tags.ipynb #d5d522fc
+# %% ../../nbs/storage/tags.ipynb #c8799e5e
 import pkgutil
 import re
 from typing import Any
@@ -13,9 +13,9 @@ from typing import Any
 import sklearn
 from sklearn.base import BaseEstimator
 
-from ..core.moved import current_place
+from .old_paths import old_tag
 
-# %% ../../nbs/storage/tags.ipynb #ee51fa66
+# %% ../../nbs/storage/tags.ipynb #d9045381
 TAGS = {
     "BisectingSpatialMedian": "cluster.bisecting.estimator:BisectingSpatialMedian",
     "Split": "cluster.bisecting.estimator:Split",
@@ -29,30 +29,43 @@ TAGS = {
     "DLCC": "cluster.dlcc.estimator:DLCC",
     "Hierarchy": "cluster.fitted.hierarchy:Hierarchy",
     "Alternative": "cluster.fitted.prototypes:Alternative",
-    "Settings": "cluster.fitted.settings:Settings",
+    "Settings": "cluster.settings:Settings",
     "Sample": "partitions.working_sample:Sample",
     "View": "views.table:TableView",
     "CosineView": "views.directions:CosineView",
-    "Predictor": "cluster.fitted.predictor:Predictor",
-    "RareGroups": "cluster.fitted.rare:RareGroups",
-    "Clustering": "cluster.fitted.clustering:Clustering",
+    "RowPredictor": "cluster.fitted.row_predictor:RowPredictor",
+    "CentrePredictor": "cluster.fitted.centre_predictor:CentrePredictor",
+    "Spreads": "cluster.fitted.centre_predictor:Spreads",
+    "Centres": "cluster.fitted.centres:Centres",
+    "RareBalls": "cluster.fitted.balls:RareBalls",
+    "Jury": "cluster.fitted.jury:Jury",
+    "Findings": "cluster.fitted.findings:Findings",
+    "FittedClustering": "cluster.fitted.model:FittedClustering",
+    "Unsteered": "cluster.fitted.model:Unsteered",
+    "Baseline": "monitoring.baseline:Baseline",
+    "Bins": "monitoring.bins:Bins",
+    "Relations": "monitoring.relations:Relations",
+    "Subjects": "monitoring.subjects:Subjects",
+    "Predictor": "storage.sampled:SampledPredictor",
+    "RareGroups": "storage.sampled:RareGroups",
+    "Clustering": "storage.upgrades:Attributes",
     "Names": "cluster.fitted.names:Names",
-    "Origin": "cluster.fitted.clustering:Origin",
+    "Origin": "storage.upgrades:Attributes",
     "Change": "cluster.fitted.changes:Change",
-    "Snapshot": "cluster.fitted.snapshots:Snapshot",
+    "Snapshot": "storage.upgrades:Attributes",
     "Known": "partitions.known:Known",
-    "Method": "cluster.fitted.clustering:Method",
-    "Refitting": "cluster.fitted.clustering:Refitting",
+    "Method": "cluster.fitted.model:Method",
+    "Refitting": "storage.upgrades:Refitting",
     "PrototypeCounts": "cluster.fitted.prototypes:PrototypeCounts",
     "TrainingRows": "cluster.fitted.prototypes:TrainingRows",
     "Census": "storage.upgrades:Census",
-    "NeighbourPredictor": "storage.upgrades:NeighbourPredictor",
-    "VotingPredictor": "storage.upgrades:VotingPredictor",
+    "NeighbourPredictor": "storage.sampled:NeighbourPredictor",
+    "VotingPredictor": "storage.sampled:VotingPredictor",
     "Detector": "cluster.fitted.detector:Detector",
     "Reduction": "cluster.fitted.detector:Reduction",
     "ClusterDepths": "cluster.fitted.cluster_depth:ClusterDepths",
     "Outlyingness": "cluster.fitted.outlyingness:Outlyingness",
-    "InvertedFile": "neighbours.cells:InvertedFile",
+    "InvertedFile": "storage.sampled:InvertedFile",
     "Coding": "views.coding:Coding",
     "Numbers": "views.numbers:Numbers",
     "Levels": "views.levels:Levels",
@@ -67,7 +80,7 @@ TAGS = {
     "TagSet": "columns.tags:TagSet",
     "Schema": "columns.schema:Schema",
     "Column": "columns.schema:Column",
-    "Standing": "cluster.fitted.standing:Standing",
+    "Standing": "cluster.standing:Standing",
     "CircleDepth": "depths.angular:CircleDepth",
     "SampledCones": "depths.angular:SampledCones",
     "SampledHemispheres": "depths.angular:SampledHemispheres",
@@ -112,7 +125,7 @@ def _scikit_learn_class(name: str) -> Any:
 def _tag_at(module: str, name: str) -> str | None:
     return next((tag for tag, home in TAGS.items() if f"depthnb.{home}" == f"{module}:{name}"), None)
 
-# %% ../../nbs/storage/tags.ipynb #2812bddd
+# %% ../../nbs/storage/tags.ipynb #37c1656a
 def tag_of(kind: type) -> str | None:
     "The name under which a model stores `kind`, if it may."
     public = f"{'.'.join(kind.__module__.split('.')[:2])}:{kind.__name__}"
@@ -125,5 +138,5 @@ def tagged_class(tag: str) -> Any:
     if module == "depthnb":
         tag = name
     elif module.startswith("depthnb."):
-        tag = _tag_at(*current_place(module, name)) or tag
+        tag = old_tag(module, name) or _tag_at(module, name) or _tag_at(f"{module}.estimator", name) or tag
     return pkgutil.resolve_name(f"depthnb.{TAGS[tag]}") if tag in TAGS else _scikit_learn_class(tag)

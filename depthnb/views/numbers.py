@@ -54,7 +54,7 @@ class Numbers:
         coded /= self.units
         return coded
 
-# %% ../../nbs/views/numbers.ipynb #4d0fdd47
+# %% ../../nbs/views/numbers.ipynb #ce306c3e
 def rounding_step(values: FloatArray) -> float:
     "The usual step between the sorted `values`, or 0 if they seldom repeat."
     firsts = np.flatnonzero(np.r_[True, values[1:] > values[:-1]])
@@ -79,13 +79,13 @@ def _bend(values: FloatArray, step: float) -> tuple[float, float]:
     return origin, max(width, 2 * step) if width else 0.0
 
 
-def _profile(values: FloatArray) -> tuple[float, ...]:
+def _profile(values: FloatArray, bends: bool) -> tuple[float, ...]:
     "The fields of `Numbers` from `origins` on, for one column's sorted and scaled `values`."
     firsts = np.flatnonzero(np.r_[True, values[1:] > values[:-1]])
     counts = np.diff(firsts, append=len(values))
     is_fine = len(firsts) > FEW_LEVELS
     step = rounding_step(values)
-    origin, width = _bend(values, step) if is_fine else (0.0, 0.0)
+    origin, width = _bend(values, step) if is_fine and bends else (0.0, 0.0)
     shift, unit, jump = 0.0, 1.0, 0.0
     if width:
         # The bend widens the steps near its origin, and the jitter must close those too.
@@ -100,17 +100,17 @@ def _profile(values: FloatArray) -> tuple[float, ...]:
     return origin, width, shift, unit, step / unit, jump / unit, counts.max() / len(values)
 
 
-def _profiles(start: int, stop: int, values: FloatArray, columns: IntArray) -> FloatArray:
+def _profiles(start: int, stop: int, values: FloatArray, columns: IntArray, bends: bool) -> FloatArray:
     "For each of some `columns`, its centre, its spread and its profile; zeros if it does not vary."
     found = np.zeros((stop - start, 9))
     for place, column in enumerate(np.sort(values[:, columns[start:stop]].T.astype(float, order="C"))):
         known = column[: np.searchsorted(column, np.inf), None]
         if len(known) and (scaling := column_scaling(known)).scale[0] > 0:
-            found[place] = scaling.centre[0], scaling.scale[0], *_profile(scaling.apply(known)[:, 0])
+            found[place] = scaling.centre[0], scaling.scale[0], *_profile(scaling.apply(known)[:, 0], bends)
     return found
 
 
-def fit_numbers(values: FloatArray, columns: IntArray) -> Numbers:
-    found = map_rows(_profiles, len(columns), values, columns, block_rows=32)
+def fit_numbers(values: FloatArray, columns: IntArray, bends: bool = True) -> Numbers:
+    found = map_rows(_profiles, len(columns), values, columns, bends, block_rows=32)
     centres, spreads, *fields = found[found[:, 1] > 0].T.copy()
     return Numbers(columns[found[:, 1] > 0], Scaling(centres, spreads), *fields)

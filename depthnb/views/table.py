@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['NARROW', 'SPARE_AXES', 'MOST_AXES', 'TableView', 'on_sphere', 'fit_view']
 
-# %% ../../nbs/views/table.ipynb #f37af207
+# %% ../../nbs/views/table.ipynb #480992f2
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,16 +16,14 @@ from ..columns.schema import Schema
 from ..core.rows import shuffled_order
 from ..core.validation import BoolArray, FloatArray, IntArray
 from ..stats.axes import count_signal_axes, principal_axes
-from ..stats.kmeans import k_means_start
 from ..stats.latent_classes import Cells
 from ..stats.space import independent_columns
-from ..stats.student import fit_student, monomials_of
 from .coding import Coding, fit_coding
-from .donors import donor_weights, fill_from_donors
+from .donors import donor_weights, fill_from_donors, fill_from_nearest
 from .numbers import Numbers, rounding_step, spread_ties
 from .relevance import are_exclusive, count_distant, has_valley, is_dependent, repeats_earlier
 
-# %% ../../nbs/views/table.ipynb #27ae643e
+# %% ../../nbs/views/table.ipynb #7f09d781
 NARROW, SPARE_AXES, MOST_AXES = 20, 16, 64
 _CLIP, _DONORS = 4.0, 1_500
 _BLOCK_CELLS = 200_000  # so that a wide table is never held as float64
@@ -43,13 +42,25 @@ class TableView:
     axes: FloatArray
     radius: float  # of the sphere that rows are put on, or 0
     has_signal: bool  # whether any column or axis passed a test
+    fillers: FloatArray | None = None  # coded centres, in place of the donors
+    usable: Any = None  # which coded columns do not follow from others
 
     def filled(self, coded: FloatArray) -> FloatArray:
         "The kept columns of `coded`, without gaps."
         kept = (coded if self.kept.all() else coded[:, self.kept]).clip(-self.limit, self.limit)
-        if np.isnan(kept.sum()):
+        if not np.isnan(kept.sum()):
+            return kept
+        if self.fillers is None:
             fill_from_donors(kept, self.donors, self.coding.owners[self.kept], self.donor_weights)
+        else:
+            fill_from_nearest(kept, self.fillers, self.donor_weights)
         return kept
+
+    def with_fillers(self, fillers: FloatArray) -> "TableView":
+        "The view that fills gaps from these coded centres, and holds no donor."
+        is_narrow = self.axes.shape[0] == self.axes.shape[1] and not self.centre.any()
+        weights = np.diag(self.axes) ** 2 if is_narrow else np.ones(len(self.axes))
+        return replace(self, donors=np.zeros((0, len(self.axes))), donor_weights=weights, fillers=fillers)
 
     def project(self, filled: FloatArray) -> FloatArray:
         "The coordinates of rows that are coded and `filled`."
@@ -146,14 +157,14 @@ def _have_joint_signal(coded: FloatArray) -> bool:
     filled /= filled.std(axis=0) + 1e-12
     return count_signal_axes(principal_axes(filled, 1)[0] / 1.03, len(filled)) > 0
 
-# %% ../../nbs/views/table.ipynb #c97bca13
+# %% ../../nbs/views/table.ipynb #0f7d3295
 _TESTED_CELLS, _FEWEST_TESTED_ROWS = 400_000, 1_000
 
 
 def _select_columns(
     coded: FloatArray, values: FloatArray, coding: Coding, schema: Schema
-) -> tuple[BoolArray, bool]:
-    "Which coded columns to keep, and whether any earned it."
+) -> tuple[BoolArray, bool, BoolArray]:
+    "Which coded columns to keep, whether any earned it, and which do not follow from others."
     numbers = coding.numbers
     owners = coding.owners
     n_numbers = len(numbers.columns)
@@ -180,8 +191,8 @@ def _select_columns(
 
     continuous = usable & (coding.jitter < 0.15)
     if not kept.any():
-        return (continuous if continuous.any() else usable), False
-    return (kept | continuous if continuous.sum() == 2 and (kept & continuous).any() else kept), True
+        return (continuous if continuous.any() else usable), False, usable
+    return (kept | continuous if continuous.sum() == 2 and (kept & continuous).any() else kept), True, usable
 
 # %% ../../nbs/views/table.ipynb #80dec94f
 def _on_signal_axes(
@@ -201,36 +212,30 @@ def _on_signal_axes(
         radius=float(np.linalg.norm(filled @ axes, axis=1).mean()) if n_signal >= NARROW else 0.0,
     )
 
-# %% ../../nbs/views/table.ipynb #b41d7806
-_MOST_STRETCHED, _DISTORTION = 3, 2.5
+# %% ../../nbs/views/table.ipynb #b9b649c7
+def fit_view(
+    values: FloatArray,
+    schema: Schema,
+    keep_all: bool = False,
+    coding: Coding | None = None,
+    stretch: FloatArray | None = None,
+) -> TableView:
+    """The view of a sample that `schema` has encoded. With `keep_all`, no rows that differ are made equal.
 
-
-def _stretched(view: TableView, points: FloatArray) -> TableView:
-    count, stretch = min(len(points) // 40, 24), np.ones(points.shape[1])
-    for done in range(
-        4 if count > 1 else 0
-    ):  # k-means starts round, so each fit sees only part of the distortion
-        stretched, jitter = points * stretch, view.jitter * np.outer(stretch, stretch)
-        start = k_means_start(stretched, count, 0)
-        fit = fit_student(monomials_of(stretched), jitter, start, "free", 15)
-        stretch /= np.exp(
-            np.average(np.log(np.einsum("kii->ki", fit.covariances)), axis=0, weights=fit.sizes) / 2
-        )
-        stretch /= stretch.min()
-        if stretch.max() < _DISTORTION ** ((done + 1) / 4):
-            return view
-    return replace(view, axes=view.axes * stretch)
-
-# %% ../../nbs/views/table.ipynb #89a15964
-def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> TableView:
-    "The view of a sample that `schema` has encoded. With `keep_all`, no rows that differ are made equal."
+    A coded column whose `stretch` is not NaN is kept, and multiplied by that.
+    """
     values = values[: max(4_000, 1_500_000 // values.shape[1])]
-    coding = fit_coding(values, schema)
-    coded = coding.apply(values)
-    kept, has_signal = (
-        _select_columns(coded, values, coding, schema) if coded.size else (np.zeros(0, bool), False)
+    coding = coding or fit_coding(values, schema)
+    coded, none = coding.apply(values), np.zeros(0, bool)
+    kept, has_signal, usable = (
+        _select_columns(coded, values, coding, schema) if coded.size else (none, False, none)
     )
     column_weights = np.array([column.weight or np.nan for column in schema.columns])[coding.owners]
+    if stretch is not None:
+        column_weights = np.where(
+            np.isnan(stretch), column_weights, stretch * np.nan_to_num(column_weights, nan=1.0)
+        )
+        kept, has_signal = kept & has_signal, True
     kept |= keep_all | ~np.isnan(column_weights)
     stretch = np.nan_to_num(column_weights[kept], nan=1.0)
     width, has_categories = int(kept.sum()), _has_categories(coding, kept)
@@ -244,11 +249,7 @@ def fit_view(values: FloatArray, schema: Schema, keep_all: bool = False) -> Tabl
     weights = (
         donor_weights(donors, coding.owners[kept]) if is_narrow and np.isnan(donors.sum()) else np.ones(width)
     )
-    view = TableView(coding, kept, donors, weights, limit, centre, axes, 0.0, has_signal)
+    view = TableView(coding, kept, donors, weights, limit, centre, axes, 0.0, has_signal, usable=usable)
     if not is_narrow:
         return _on_signal_axes(view, view.filled(coded), has_categories, stretch)
-    if (stretch != 1).any():
-        return replace(view, axes=np.diag(stretch))
-    if 1 < width <= _MOST_STRETCHED and has_signal and not coding.places:
-        return _stretched(view, view.filled(coded[rows]).clip(-2 * _CLIP, 2 * _CLIP))
-    return view
+    return replace(view, axes=np.diag(stretch)) if (stretch != 1).any() else view

@@ -73,7 +73,7 @@ def _joined(points: FloatArray, neighbours: IntArray, distances: FloatArray, pie
             is_touching[place] = (squared[:, 0] < widest**2).any()
     return components(len(means), *close[is_touching].T)
 
-# %% ../../../nbs/cluster/auto/islands.ipynb #66db2024
+# %% ../../../nbs/cluster/auto/islands.ipynb #b13a8965
 ISLAND_ROWS = 10
 
 
@@ -89,17 +89,12 @@ def _with_fringes(neighbours: IntArray, distances: FloatArray, pieces: IntArray)
     return grown
 
 
-def find_islands(points: FloatArray, search: tuple[IntArray, FloatArray] | None = None) -> IntArray:
-    """The island of each of the distinct `points`, numbered by size, or -1 for a stray.
-
-    `search` is each point's nearest neighbours, itself first, and their distances, if those are at hand.
-    """
+def find_islands(points: FloatArray) -> IntArray:
+    "The island of each of the distinct `points`, numbered by size, or -1 for a stray."
     if len(points) < ISLAND_ROWS:
         return np.zeros(len(points), np.intp)
-    if search is None:
-        neighbours, squared = nearest(build_index(points), points, _NEIGHBOURS + 1)
-        search = neighbours, np.sqrt(squared)
-    neighbours, distances = (part[:, : _NEIGHBOURS + 1] for part in search)
+    neighbours, squared = nearest(build_index(points), points, _NEIGHBOURS + 1)
+    distances = np.sqrt(squared)
     pieces = _pieces(neighbours, distances)
     while (
         pieces.max() > 0 and (joined := _joined(points, neighbours, distances, pieces)).max() < pieces.max()
@@ -110,7 +105,7 @@ def find_islands(points: FloatArray, search: tuple[IntArray, FloatArray] | None 
     least = min(ISLAND_ROWS, np.median(sizes) / 2)
     return number_by_size(np.where(sizes >= least, pieces, -1))
 
-# %% ../../../nbs/cluster/auto/islands.ipynb #45d7d652
+# %% ../../../nbs/cluster/auto/islands.ipynb #6dc93905
 _TESTED_ROWS, _NORMAL_CUT = 2_000, 2 / np.pi
 
 
@@ -133,7 +128,7 @@ def _departure(points: FloatArray) -> float:
     along = np.c_[white[:, -3:], white @ tails, white @ lean / (np.linalg.norm(lean) + 1e-300)]
     # A direction that was chosen for its skew or its tails has a head start.
     head_starts = np.r_[np.zeros(min(width, 3)), np.full(3, np.sqrt(width) - 1)]
-    skews = abs(np.vecdot(along * along, along, axis=0)) / np.sqrt(6 * n_rows)
+    skews = abs((along * along * along).sum(axis=0)) / np.sqrt(6 * n_rows)
     cuts = (_best_cuts(along) - _NORMAL_CUT - 0.8 / n_rows) * np.sqrt(n_rows) / 0.31
     return float((np.maximum(skews, cuts) - head_starts).max())
 

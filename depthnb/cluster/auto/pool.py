@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['SOURCES', 'PATHS', 'offers', 'Pool', 'pool_of']
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #8af6ab5a
+# %% ../../../nbs/cluster/auto/pool.ipynb #bd156cd6
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -25,8 +25,8 @@ from ...core.blocks import map_tasks
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #300f36f8
-SOURCES = ("basins", "chains", "communities", "mixtures", "classes", "compact", "rescaled")
+# %% ../../../nbs/cluster/auto/pool.ipynb #c87ec933
+SOURCES = ("islands", "basins", "chains", "communities", "mixtures", "classes", "compact", "rescaled")
 _IN_OWN_VIEW = (
     mixture_candidates,
     class_candidates,
@@ -63,7 +63,7 @@ def offers(
         for candidate in found
     ]
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #562d97ea
+# %% ../../../nbs/cluster/auto/pool.ipynb #3b73a01c
 @dataclass(frozen=True)
 class Pool:
     "Distinct partitions of two clusters or more, with every row labelled."
@@ -76,7 +76,7 @@ class Pool:
         return np.array([candidate.labels.max() + 1 for candidate in self.candidates], np.intp)
 
 
-def _distinct(graph: NeighbourGraph, candidates: Sequence[Candidate], most: float) -> Pool:
+def _distinct(candidates: Sequence[Candidate], fitting: Callable[[IntArray], IntArray], most: float) -> Pool:
     places: dict[bytes, int] = {}
     filled: dict[bytes, IntArray] = {}
     distinct: list[Candidate] = []
@@ -85,7 +85,7 @@ def _distinct(graph: NeighbourGraph, candidates: Sequence[Candidate], most: floa
         given = candidate.labels.astype(np.intp)
         key = given.tobytes()
         if key not in filled:
-            filled[key] = number_by_size(spread_labels(given, graph.neighbours))
+            filled[key] = fitting(given) if given.max() < most else given
         labels = filled[key]
         if 0 < labels.max() < most:
             place = places.setdefault(labels.tobytes(), len(places))
@@ -94,7 +94,7 @@ def _distinct(graph: NeighbourGraph, candidates: Sequence[Candidate], most: floa
             offered[place] += np.array(SOURCES) == candidate.source
     return Pool(distinct, offered[: len(distinct)])
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #037dbbf2
+# %% ../../../nbs/cluster/auto/pool.ipynb #06fa8dbd
 _FEW, _LEVEL, _MOST_CLUSTERS, _PROBES = 10, 1.4, 1_000, 2_000
 PATHS = ("basins", "communities", "rescaled")  # the sources that offer one
 
@@ -104,9 +104,14 @@ def _modularity(labels: IntArray, graph: NeighbourGraph) -> float:
     return np.mean(labels[graph.neighbours[:_PROBES, 1:9]] == labels[:_PROBES, None]) - shares @ shares
 
 
-def pool_of(graph: NeighbourGraph, candidates: Sequence[Candidate], wanted: range = range(0)) -> Pool:
-    "The pool of `candidates`. All are kept whose number of clusters is `wanted`."
-    pool = _distinct(graph, candidates, max(min(len(graph) // 3, _MOST_CLUSTERS), wanted.stop - 1))
+def pool_of(
+    graph: NeighbourGraph,
+    candidates: Sequence[Candidate],
+    fitting: Callable[[IntArray], IntArray],
+    wanted: range,
+) -> Pool:
+    "The pool of `candidates`, each after `fitting` it. All are kept whose number of clusters is `wanted`."
+    pool = _distinct(candidates, fitting, max(min(len(graph) // 3, _MOST_CLUSTERS), wanted.stop - 1))
     counts = pool.counts
     n_on_paths = pool.offered @ np.isin(SOURCES, PATHS)
     is_on_purpose = (n_on_paths == 0) | (n_on_paths < pool.offered.sum(axis=1))

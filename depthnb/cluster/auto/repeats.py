@@ -13,7 +13,7 @@ from ...core.graph import components
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
 
-# %% ../../../nbs/cluster/auto/repeats.ipynb #2ab729e2
+# %% ../../../nbs/cluster/auto/repeats.ipynb #e9b7a85e
 _FEWEST_ROWS, _PROBES, _REACH, _MOST_COLUMNS = 60, 100, 6, 24
 _TWIN = 0.25  # of the distance to the sixth neighbour; in two columns, 3 rows in 10 have one by chance
 
@@ -48,4 +48,5 @@ def without_repeats(values: FloatArray) -> IntArray:
         return everyone
     heads, places = np.nonzero(_is_twin(squared))
     copies = components(len(points), heads, neighbours[heads, places + 1])
-    return np.unique(copies, return_index=True)[1]
+    is_few = np.median(np.bincount(copies)) < 5  # more are small groups
+    return np.unique(copies, return_index=True)[1] if is_few else everyone

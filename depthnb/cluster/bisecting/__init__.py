@@ -1,3 +1,4 @@
-from depthnb.core.moved import forwarder
+# Pickles of the first release name these classes here.
+from .estimator import BisectingSpatialMedian, Split
 
-__getattr__ = forwarder(__name__)
+__all__ = ["BisectingSpatialMedian", "Split"]

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['GeometryKey', 'strategy_of', 'has_view', 'update_parameters', 'outlier_limit', 'checked_settings', 'geometry_key']
 
-# %% ../../../nbs/cluster/dlcc/parameters.ipynb #26f46dbf
+# %% ../../../nbs/cluster/dlcc/parameters.ipynb #ab14690f
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..fitted.settings import Settings
 from ..local_centres.assignment import CLASSIFIERS
+from ..settings import Settings
 from ...core.validation import check_choice, check_integer, check_real, check_seed
 from ...similarity.choice import SIMILARITIES
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from depthnb.cluster.dlcc.estimator import DLCC
 else:
     DLCC = Any  # the estimator imports this module, and the site evaluates annotations
-from ..fitted.clustering import Clustering
+from ..fitted.model import FittedClustering
 
 # %% ../../../nbs/cluster/dlcc/parameters.ipynb #f6b5ec36
 def _count_up_to(name: str, value: Any, minimum: int, n_rows: float) -> int | None:
@@ -60,7 +60,7 @@ def _check_request(n_clusters: Any, least_size: Any, n_rows: float) -> tuple[int
         )
     return fewest, most, rows
 
-# %% ../../../nbs/cluster/dlcc/parameters.ipynb #d15a6c19
+# %% ../../../nbs/cluster/dlcc/parameters.ipynb #d8c7a9aa
 def strategy_of(model: "DLCC") -> str:
     "The strategy that the parameters of a DLCC stand for."
     has_delta = (
@@ -74,7 +74,7 @@ def has_view(model: "DLCC") -> bool:
     return bool(strategy_of(model) == "auto" and model.similarity in ("auto", "cosine"))
 
 
-def update_parameters(model: "DLCC", old: Clustering) -> dict[str, Any]:
+def update_parameters(model: "DLCC", old: FittedClustering) -> dict[str, Any]:
     "What changes in the parameters of a DLCC for the fresh fit of an update: any count may be found, in the same types."
     changed: dict[str, Any] = {"n_clusters": None, "min_cluster_size": None}
     if old.schema is not None:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['AnyView', 'unbent', 'Reduction', 'Detector', 'table_detector', 'direction_detector', 'space_detector']
 
-# %% ../../../nbs/cluster/fitted/detector.ipynb #5e476c3a
+# %% ../../../nbs/cluster/fitted/detector.ipynb #cd2b6c52
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -22,7 +22,7 @@ from ...stats.covariance import Ellipsoid
 from ...stats.scaling import Scaling, column_scaling
 from ...stats.space import Space, independent_columns, standard_space
 from ...views.coding import Coding
-from ...views.directions import CosineView
+from ...views.directions import CosineView, is_common
 from ...views.table import TableView
 
 # %% ../../../nbs/cluster/fitted/detector.ipynb #5cb2978d
@@ -64,7 +64,7 @@ class Reduction:
 def _fit_reduction(rows: Any, mean: FloatArray, axes: FloatArray) -> Reduction:
     return Reduction(mean, axes, float(np.median(Reduction(mean, axes).apply(rows)[:, -1])))
 
-# %% ../../../nbs/cluster/fitted/detector.ipynb #f8a81dc0
+# %% ../../../nbs/cluster/fitted/detector.ipynb #40663861
 @dataclass(frozen=True)
 class Detector:
     "The outlier score of a DLCC."
@@ -74,11 +74,13 @@ class Detector:
     flat: Ellipsoid | None = None  # on which the training rows lie
     flat_columns: IntArray | None = None  # all, if None
     stretch: FloatArray | None = None  # of each feature
+    power: float = 1.0  # to which scores are raised, so that clutter lies above 3
 
     def scores(self, features: Any, values: Any) -> tuple[FloatArray, FloatArray]:
         "The scores of encoded rows with these `features`, and how far each is off the flat."
         features = features if self.stretch is None else features * self.stretch
         scores = self.outlyingness.scores(self.reduction.apply(features) if self.reduction else features)
+        scores **= self.power
         if self.flat is None:
             return scores, np.zeros(len(scores))
         off_flat = self.flat.off_flat(values if self.flat_columns is None else values[:, self.flat_columns])
@@ -117,7 +119,7 @@ def _cluster_stretch(features: FloatArray, jitter: FloatArray, labels: IntArray)
     ratios = (clipped.var(ddof=0).to_numpy() + jitter**2 + 1e-12) / (within + jitter**2 + 1e-12)
     return np.sqrt(np.nan_to_num(ratios, nan=1.0)).clip(1, _MOST_STRETCH)
 
-# %% ../../../nbs/cluster/fitted/detector.ipynb #98c5b94c
+# %% ../../../nbs/cluster/fitted/detector.ipynb #60b66c6d
 def table_detector(view: TableView, sample: Sample, labels: IntArray) -> Detector:
     "The detector for the sample of a typed table, whose rows have these `labels`."
     assert sample.schema is not None
@@ -141,7 +143,7 @@ def direction_detector(view: CosineView, sample: Sample) -> Detector:
     "The detector for a sample of directions."
     units = normalize(sample.values[:FITTED_ROWS].astype(float))
     axes = np.ascontiguousarray(np.linalg.qr(view.axes)[0])
-    reduction = _fit_reduction(units, np.ravel(units.mean(axis=0)), axes)
+    reduction = _fit_reduction(units, np.ravel(units.mean(axis=0)) * is_common(units), axes)
     reduction = replace(reduction, unit=float(reduction.apply(units).std()) + 1e-6)
     return Detector(fit_outlyingness(reduction.apply(units)), reduction)
 

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Borders', 'borders_of']
 
-# %% ../../../nbs/cluster/fitted/memberships.ipynb #13292d5b
+# %% ../../../nbs/cluster/fitted/memberships.ipynb #86384d46
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit, softmax
 
-from .standing import reach_size, vote_shares
+from ..standing import reach_size, vote_shares
 from ...core.rows import members_of, sample_rows
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import Index, nearest

@@ -7,7 +7,7 @@ __all__ = ['Names', 'shared_rows', 'heirs_of']
 
 # %% ../../../nbs/cluster/fitted/names.ipynb #14f5a30d
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from typing import Any, Self
 
@@ -30,7 +30,7 @@ def _unused(text: str, taken: set[str]) -> str:
     numbered = (f"{text} {number}" for number in count(2))
     return next(other for other in numbered if other not in taken) if text in taken else text
 
-# %% ../../../nbs/cluster/fitted/names.ipynb #92edc212
+# %% ../../../nbs/cluster/fitted/names.ipynb #689b1c04
 @dataclass(frozen=True)
 class Names:
     "A distinct name for each cluster."
@@ -38,6 +38,7 @@ class Names:
     texts: tuple[str, ...]
     is_given: tuple[bool, ...]  # by the user
     n_letters: int  # how many have been issued
+    was_named: bool = False  # whether a cluster, present or gone, has had a name from the user
 
     @classmethod
     def letters(cls, n_clusters: int) -> Self:
@@ -51,7 +52,7 @@ class Names:
     @property
     def shown(self) -> tuple[str, ...]:
         "The names for a table of results, which has none until the user has given one."
-        return self.texts if any(self.is_given) else ()
+        return self.texts if self.was_named or any(self.is_given) else ()
 
     def number_of(self, cluster: Any) -> int:
         "The number of the cluster that has this number or name."
@@ -120,7 +121,7 @@ class Names:
                 n_letters += 1
                 if letter not in texts and letter not in self.texts:
                     texts[cluster] = letter
-        return replace(self, texts=tuple(texts), is_given=tuple(is_given), n_letters=n_letters)
+        return type(self)(tuple(texts), tuple(is_given), n_letters, bool(self.shown))
 
 
 def shared_rows(old: IntArray, new: IntArray, weights: FloatArray, n_old: int) -> FloatArray:

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['FITTED_ROWS', 'Outlyingness', 'centrally_whitened', 'fit_outlyingness']
 
-# %% ../../../nbs/cluster/fitted/outlyingness.ipynb #6b9f1c95
+# %% ../../../nbs/cluster/fitted/outlyingness.ipynb #9ca74aaa
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ...columns.levels import FEWEST_ROWS
 from ...core.compile import kernel
 from ...core.validation import FloatArray, IntArray
-from ...neighbours.cells import least_of, packed, scan
 from ...neighbours.products import Floats
+from ...neighbours.scanning import least_of, packed, scan
 
 # %% ../../../nbs/cluster/fitted/outlyingness.ipynb #2daaa32f
 class Outlyingness(NamedTuple):
@@ -80,14 +81,14 @@ def _seeded_distances(rows: FloatArray, draws: FloatArray) -> Floats:
         np.minimum(apart, squared, out=apart)
     return out
 
-# %% ../../../nbs/cluster/fitted/outlyingness.ipynb #6d91e827
+# %% ../../../nbs/cluster/fitted/outlyingness.ipynb #8ac2db4e
 _WITNESSES, _NEAR, _WIDE, _FEWEST_NEAR = 128, 0.01, 0.06, 12
 _FLOOR = 1e-3  # of a variance, where many rows are equal
 
 
 def _witnesses(rows: FloatArray, jitter: float) -> tuple[Floats, Floats, Floats]:
     n_rows = len(rows)
-    near = max(int(_NEAR * n_rows), min(_FEWEST_NEAR, n_rows // 3), min(n_rows, 2))
+    near = max(int(_NEAR * n_rows), min(_FEWEST_NEAR, n_rows // 3), min(n_rows, FEWEST_ROWS))
     wide = max(int(_WIDE * n_rows), near)
     squared = _seeded_distances(rows, np.random.default_rng(0).random(_WITNESSES))
     ordered = np.sort(squared, axis=1)

@@ -5,22 +5,23 @@
 # %% auto #0
 __all__ = ['Candidate', 'sizes_for_max', 'sizes_for_min', 'sizes_to_try', 'best_trial', 'cluster_by_local_centres']
 
-# %% ../../../nbs/cluster/local_centres/selection.ipynb #248d7150
+# %% ../../../nbs/cluster/local_centres/selection.ipynb #60928ca9
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..fitted.clustering import Clustering, Method
-from ..fitted.predictor import geometry_predictor
+from ..fitted.findings import Findings
+from ..fitted.model import FittedClustering, Method
 from ..fitted.prototypes import PrototypeCounts
-from ..fitted.settings import Settings
+from ..fitted.row_predictor import geometry_predictor
 from .assignment import Assigner, Assignment, assign_for_max, assign_for_min
 from .filtering import Centres, cut_by_angle, shortest_cover
 from .grouping import delta_levels, group_for_max, group_for_min, guess_delta
 from .hierarchy import centre_hierarchy
 from .stages import Stages
 from .temporary import viable_groups
+from ..settings import Settings
 from ...core.graph import Links
 from ...core.rows import sample_rows
 from ...core.validation import FloatArray, first_few
@@ -171,8 +172,8 @@ def best_trial(stages: Stages, settings: Settings) -> tuple[Candidate, str]:
     best = max(finalists, key=lambda trial: np.round(judge(trial), 6).tolist())
     return best, f" Of {len(finalists)} settings tried, this had the best {'BIC' if is_min else 'DC score'}."
 
-# %% ../../../nbs/cluster/local_centres/selection.ipynb #a14ea599
-def cluster_by_local_centres(stages: Stages, settings: Settings) -> Clustering:
+# %% ../../../nbs/cluster/local_centres/selection.ipynb #3ffd58d5
+def cluster_by_local_centres(stages: Stages, settings: Settings) -> FittedClustering:
     "A whole fit under the min or max strategy."
     geometry = stages.geometry
     n_distinct = len(geometry.rows.counts)
@@ -198,4 +199,4 @@ def cluster_by_local_centres(stages: Stages, settings: Settings) -> Clustering:
         f"{len(trial.centres)} local centres, with the {geometry.name} similarity, {local_depth} local depth, "
         f"neighbourhoods of {size} rows and δ = {trial.delta:.3g}.{reason}"
     )
-    return Clustering(predictor, counts, rows, method, explanation)
+    return FittedClustering(predictor, counts, rows, method, Findings(text=explanation))
