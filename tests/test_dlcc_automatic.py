@@ -118,7 +118,7 @@ def test_too_many_basins_are_coarsened(monkeypatch):
     monkeypatch.setattr(graph, "_MAX_BASINS", 20)
     moons, truth = make_moons(1000, noise=0.05, random_state=0)
     fitted = dn.DLCC().fit(moons)
-    assert fitted.hierarchy_.n_leaves <= 20 and same_partition(fitted.labels_, truth)
+    assert graph.neighbour_graph(moons)[0].basins.max() < 20 and same_partition(fitted.labels_, truth)
 
 
 @pytest.mark.parametrize("seed", range(4))

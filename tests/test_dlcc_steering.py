@@ -122,7 +122,7 @@ def test_outliers_and_empty_rows_stay_unlabelled():
     [
         ("split", (3,), "clusters are 0 to 2"),
         ("split", (0, 1), "into"),
-        ("split", (0, 41), "only 40 of its rows"),
+        ("split", (0, 41), "can tell only . parts"),
         ("merge", (1, 1), "two different"),
         ("merge", (0, -1), "cluster's number"),
         ("recut", (1000,), "can be cut into 1 to"),
@@ -145,7 +145,7 @@ def test_a_model_of_format_1_merges_and_says_what_else_it_needs(tmp_path):
         assert steered.recut(1).labels_.max() == 0
     assert np.array_equal(model.assign(rows)["cluster"], model.labels_)
     for step, argument in ("split", 0), ("recut", 4), ("adopt", None):
-        with pytest.raises(ValueError, match="0.1.0.*fit it again"):
+        with pytest.raises(ValueError, match="first release.*fit it again"):
             getattr(model, step)(argument)
 
 

@@ -24,7 +24,9 @@ TYPES = {"customer_id": "ignored", "churn": "outcome", "spend": "outcome", "stat
 def fitted():
     table, rng = subscribers(600), np.random.default_rng(1)
     table["spend"] = np.where(rng.random(600) < 0.1, np.nan, rng.gamma(4, 25, 600))
-    table["status"] = rng.permutation(["Current"] * 540 + ["Paid"] * 30 + ["Late"] * 16 + ["Grace"] * 9 + ["Lost"] * 5)
+    table["status"] = rng.permutation(
+        ["Current"] * 540 + ["Paid"] * 30 + ["Late"] * 16 + ["Grace"] * 9 + ["Lost"] * 5
+    )
     return table, dn.DLCC(n_clusters=3, column_types=TYPES).fit(table)
 
 
@@ -122,7 +124,9 @@ def test_rules_for_random_labels_earn_no_precision():
 
 def test_years_have_no_comma_and_money_has(tmp_path):
     rng, labels = np.random.default_rng(0), np.arange(200) % 2
-    table = pd.DataFrame({"built": rng.integers(1990, 2000, 200) + 15 * labels, "rent": rng.normal(4e3 + 2e3 * labels, 99)})
+    table = pd.DataFrame(
+        {"built": rng.integers(1990, 2000, 200) + 15 * labels, "rent": rng.normal(4e3 + 2e3 * labels, 99)}
+    )
     table.loc[3, "built"] = 1805
     dn.write_report(labelled_by(labels), table, tmp_path / "report.html", refit=False)
     page = re.sub('src="[^"]*"', "", (tmp_path / "report.html").read_text(encoding="utf-8"))
@@ -132,7 +136,10 @@ def test_years_have_no_comma_and_money_has(tmp_path):
 
 def test_a_scale_in_words_is_told_by_runs_of_answers():
     scale, rng, groups = ["Never", "Rarely", "Often", "Always"], np.random.default_rng(0), np.arange(300) % 2
-    answers = {f"q{n}": pd.Categorical.from_codes(2 * groups + rng.integers(0, 2, 300), scale, True) for n in range(5)}
+    answers = {
+        f"q{n}": pd.Categorical.from_codes(2 * groups + rng.integers(0, 2, 300), scale, True)
+        for n in range(5)
+    }
     table = pd.DataFrame(answers)
     explanation = dn.explain(dn.DLCC(n_clusters=2).fit(table), table)
     assert set(explanation.columns["level"]) == {"Never or Rarely", "Often or Always"}

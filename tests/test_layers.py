@@ -17,9 +17,12 @@ LAYERS = [
     "depths",
     "similarity",
     "metrics",
+    "cluster/settings",
+    "cluster/standing",
     "cluster/fitted",
     "cluster/local_centres",
     "cluster/auto",
+    "cluster/routes",
     "export",
     "monitoring",
     "cluster/dlcc",
@@ -52,7 +55,9 @@ def layer_of(parts):
 
 
 def test_imports_point_only_down():
-    paths = {path: layer_of(path.relative_to(PACKAGE).parts) for path in PACKAGE.glob("*/**/*.py")}
+    paths = {
+        path: layer_of(path.relative_to(PACKAGE).with_suffix("").parts) for path in PACKAGE.glob("*/**/*.py")
+    }
     assert all(paths.values()), "a folder is not in LAYERS"
     pairs = {
         (layer, used, path.name)

@@ -12,13 +12,19 @@ from depthnb.explanations.naming import described_names
 
 N_ROWS = 240
 GROUPS = np.arange(N_ROWS) % 3
-WORDS = ["card lost stolen wallet bank", "login password reset locked email", "parcel late courier address box"]
+WORDS = [
+    "card lost stolen wallet bank",
+    "login password reset locked email",
+    "parcel late courier address box",
+]
 
 
 def planted(kind):
     "A table in which each row's number marks its index label and its cells, and a model's settings for it."
     rng, marks = np.random.default_rng(0), [f"zq{row:03}qz" for row in range(N_ROWS)]
-    table = pd.DataFrame({"name": [f"Jo {mark}" for mark in marks]}, [f"{mark}@example.org" for mark in marks])
+    table = pd.DataFrame(
+        {"name": [f"Jo {mark}" for mark in marks]}, [f"{mark}@example.org" for mark in marks]
+    )
     is_rare = np.arange(N_ROWS) % 40 == 7
     table["plan"] = np.where(is_rare, marks, np.array(["basic", "plus", "pro"])[GROUPS])
     table["remark"] = np.where(np.roll(is_rare, 3), marks, "none")
@@ -50,7 +56,9 @@ def test_only_the_rows_that_are_shown_are_in_the_file(tmp_path, kind):
     model = dn.DLCC(column_types=types).fit(table)
     dn.write_report(model, table, tmp_path / "report.html")
     explanation = dn.explain(model, table, n_columns=4, n_outliers=8)
-    shown = marks_in(" ".join([*explanation.examples.index.get_level_values("row"), *explanation.outliers["row"]]))
+    shown = marks_in(
+        " ".join([*explanation.examples.index.get_level_values("row"), *explanation.outliers["row"]])
+    )
     found = marks_in(whole_text(tmp_path / "report.html"))
     assert found and found <= shown and len(shown) <= 3 * model.n_clusters_ + 8
     names = described_names(model, table)

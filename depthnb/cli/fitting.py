@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'estimator_for', 'takes_any', 'rows_to_fit', 'saved_fit', 'fit_file', 'fit_folder']
 
-# %% ../../nbs/cli/fitting.ipynb #b89d415a
+# %% ../../nbs/cli/fitting.ipynb #a9c34dd8
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -31,7 +31,7 @@ from depthnb.cli.results import (
 )
 from .sources import Source
 from ..cluster.dlcc.estimator import DLCC
-from ..cluster.fitted.standing import fit_standing
+from ..cluster.standing import fit_standing
 from ..explanations.naming import described_names
 from ..files.reading import Table
 from ..files.writing import check_format

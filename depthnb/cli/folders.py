@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['lazy_rows', 'Labelled', 'label_folder']
 
-# %% ../../nbs/cli/folders.ipynb #75893e89
+# %% ../../nbs/cli/folders.ipynb #097079c6
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -19,7 +19,7 @@ import pandas as pd
 from .drift import sizes_of
 from .labelling import names_of, reported, results_of, score_new_rows
 from .recipes import Recipe, usable_rows
-from ..cluster.dlcc.estimator import portable
+from ..cluster.dlcc.labelling import portable
 from ..columns.names import distinct_names
 from ..files.folders import Piece, atomic_folder, frame_of, write_part
 from ..partitions.table import Partitions

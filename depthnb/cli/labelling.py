@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Scores', 'standing_of', 'as_fitted', 'names_of', 'score_new_rows', 'results_of', 'reported', 'labelled']
 
-# %% ../../nbs/cli/labelling.ipynb #f9473628
+# %% ../../nbs/cli/labelling.ipynb #abf336ed
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from .recipes import Recipe, Usable
-from ..cluster.dlcc.estimator import DLCC, fitted_clustering
-from ..cluster.fitted.standing import Standing
+from ..cluster.dlcc.estimator import DLCC
+from ..cluster.dlcc.labelling import fitted_clustering
+from ..cluster.standing import Standing
 from ..core.validation import FloatArray, IntArray
 from ..partitions.assigning import result_columns
 

@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['habits_of', 'with_habits', 'saved_dlcc', 'read_for_model']
 
-# %% ../../nbs/cli/remembering.ipynb #a75280e4
+# %% ../../nbs/cli/remembering.ipynb #212c5ea7
 from argparse import Namespace
 from typing import Any
 
 from .console import say
 from .recipes import GAP_WORDS, Recipe
 from .sources import Source, heading_of, with_flags
-from ..cluster.dlcc.estimator import DLCC, schema_of
+from ..cluster.dlcc.estimator import DLCC
+from ..cluster.dlcc.labelling import schema_of
 from ..columns.schema import Column
 from ..core.validation import first_few
 from ..files.reading import Table, has_column

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Extents', 'extents_of', 'row_keys', 'draw_sample', 'draw_rows']
 
-# %% ../../nbs/partitions/sampling.ipynb #296f15f8
+# %% ../../nbs/partitions/sampling.ipynb #e29893c1
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..columns.inference import without_blanks
+from ..columns.tags import hashable
 from ..core.compile import inlined_kernel, kernel
 from ..core.validation import FloatArray, IntArray
 from .table import Partitions, Rows
@@ -199,13 +200,14 @@ def _narrowed(wanted: _Wanted, totals: FloatArray) -> _Wanted:
     prefixes = wanted.prefixes[found >> bits] << bits | (found % 2**bits).astype(np.uint64)
     return _Wanted(wanted.bits + bits, prefixes, totals[found], buckets, ranks - starts[places])
 
-# %% ../../nbs/partitions/sampling.ipynb #feaf6a54
+# %% ../../nbs/partitions/sampling.ipynb #d0740c00
 _ROWS_PER_RANK = 24
 
 
 def _hashes(frame: pd.DataFrame, extents: Extents) -> NDArray[np.uint64]:
     numbers = _numbers(frame, extents.numeric).astype(float) + 0.0  # 1 is 1.0, and -0.0 is 0.0
-    others = frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), extents.numeric)].astype(str)
+    others = frame.iloc[:, np.setdiff1d(np.arange(frame.shape[1]), extents.numeric)]
+    others = others.apply(hashable).astype(str)
     cells = pd.concat([pd.DataFrame(numbers), others.reset_index(drop=True)], axis=1)
     return pd.util.hash_pandas_object(cells, index=False).to_numpy()
 

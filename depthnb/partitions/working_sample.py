@@ -64,7 +64,7 @@ def thinned(values: FloatArray) -> tuple[IntArray, FloatArray]:
     shuffled = shuffled_order(np.arange(copies.sum(), dtype=float)[:, None])
     return order[is_new].repeat(copies)[shuffled], (counts / copies).repeat(copies)[shuffled]
 
-# %% ../../nbs/partitions/working_sample.ipynb #2b25a7fa
+# %% ../../nbs/partitions/working_sample.ipynb #b838c472
 def typed_sample(
     frame: pd.DataFrame, rows: IntArray, column_types: Any, n_rows: int, total: float, text_model: Any = None
 ) -> Sample:
@@ -79,7 +79,9 @@ def typed_sample(
         raise ValueError("X has no values: every cell that could be clustered is a gap.")
     values = values[~is_empty] if is_empty.any() else values
     kept, counts = thinned(values)
-    return Sample(values[kept], counts * (total / len(rows)), "table", schema, drawn=rows[~is_empty][kept])
+    return Sample(
+        values[kept], counts * (total / len(rows)), "table", schema, drawn=np.flatnonzero(~is_empty)[kept]
+    )
 
 
 def point_sample(points: FloatArray, weights: FloatArray, seed: int) -> Sample:

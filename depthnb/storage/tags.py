@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator
 
 from .old_paths import old_tag
 
-# %% ../../nbs/storage/tags.ipynb #d9045381
+# %% ../../nbs/storage/tags.ipynb #df014a1e
 TAGS = {
     "BisectingSpatialMedian": "cluster.bisecting.estimator:BisectingSpatialMedian",
     "Split": "cluster.bisecting.estimator:Split",
@@ -77,6 +77,9 @@ TAGS = {
     "Landmarks": "views.distances:Landmarks",
     "Vocabulary": "columns.words:Vocabulary",
     "SentenceModel": "columns.sentences:SentenceModel",
+    "Embedding": "columns.vectors:Embedding",
+    "Batches": "views.batches:Batches",
+    "Effect": "views.batches:Effect",
     "TagSet": "columns.tags:TagSet",
     "Schema": "columns.schema:Schema",
     "Column": "columns.schema:Column",

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../../nbs/cli/commands/predict.ipynb #dbb02dd0
+# %% ../../../nbs/cli/commands/predict.ipynb #245f9d3d
 from argparse import Namespace
 from collections import Counter
 from typing import Any
@@ -21,9 +21,9 @@ from ..remembering import read_for_model, with_habits
 from ..results import say_labelled, write_labelled
 from ..scheduler import connected
 from ..sources import title_of
-from ...cluster.fitted.drift import Shift, drift_table
 from ...core.files import withdraw
 from ...files.writing import check_format, write_table
+from ...monitoring.drift import Shift, drift_table
 from ...storage.models import read_saved
 
 # %% ../../../nbs/cli/commands/predict.ipynb #b469d02f

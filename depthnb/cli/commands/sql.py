@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../../nbs/cli/commands/sql.ipynb #ebea074f
+# %% ../../../nbs/cli/commands/sql.ipynb #72739663
 import sys
 from argparse import Namespace
 
 from ..console import say, say_written
 from ..paths import check_paths
 from ..remembering import saved_dlcc
-from ...cluster.dlcc.estimator import fitted_clustering
+from ...cluster.dlcc.labelling import fitted_clustering
 from ...core.files import atomic_write
 from ...export.sql import select_of
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../../nbs/cli/commands/update.ipynb #2ea9b7dd
+# %% ../../../nbs/cli/commands/update.ipynb #ae391fb1
 from argparse import Namespace
 from dataclasses import replace
 from functools import partial
@@ -20,7 +20,7 @@ from ..paths import checked_input, writes_folder
 from ..remembering import read_for_model, saved_dlcc, with_habits
 from ..scheduler import connected, on_cluster
 from ..sources import heading_of
-from ...cluster.dlcc.estimator import portable, schema_of
+from ...cluster.dlcc.labelling import portable, schema_of
 
 # %% ../../../nbs/cli/commands/update.ipynb #46fac766
 def run(args: Namespace) -> None:

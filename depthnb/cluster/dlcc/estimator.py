@@ -96,7 +96,7 @@ def draw(model: "DLCC", X: Any, sample_weight: Any = None, known_labels: Any = N
     with workers(model.n_jobs):
         return (_drawn_directions if is_directional else _drawn_table)(model, X, sample_weight, known_labels)
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #702b6612
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #3a4ef304
 class DLCC(Monitoring, Steering, ClusterMixin):
     """Depth-based local centre clustering.
 
@@ -309,6 +309,19 @@ class DLCC(Monitoring, Steering, ClusterMixin):
         "`fit`, and then the labels of the rows of `X`."
         self.fit(X, **kwargs)
         return self.labels_ if self.compute_labels else self.predict(X)
+
+    def to_sql(self, table: str, *, dialect: str = "duckdb") -> str:
+        """One SELECT of the columns of `table`, and then `cluster` and `cluster_name`, as `predict` labels its rows.
+
+        `dialect` is "duckdb", "postgres", "sqlite", "bigquery", "snowflake" or "spark". It needs the extra `sql`.
+        """
+        from depthnb.export.sql import select_of
+
+        if self.label_outliers is not False:
+            raise ValueError(
+                "SQL has no outlier scores for label_outliers; call set_params(label_outliers=False) first."
+            )
+        return select_of(fitted_clustering(self), table, dialect)
 
     def _algorithm_revision(self) -> int:
         return 5 if strategy_of(self) == "auto" else 1

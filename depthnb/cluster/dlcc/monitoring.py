@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Monitoring', 'training_baseline']
 
-# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #80361066
+# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #b71e4b52
 from copy import copy
 from dataclasses import replace
 from typing import Any, Self
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from .labelling import Labelling, fitted_clustering
+from .labelling import Labelling, fitted_clustering, holding
 from .parameters import update_parameters
 from ..fitted.changes import changes_table
 from ..fitted.names import shared_rows
@@ -22,7 +22,7 @@ from ...core.blocks import workers
 from ...monitoring.baseline import Baseline
 from ...monitoring.drift import drift_table, shifts_in
 
-# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #bfffb969
+# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #04f4cc15
 class Monitoring(Labelling):
     "An estimator that follows its table through time."
 
@@ -50,7 +50,9 @@ class Monitoring(Labelling):
         X = self._checked_columns(X)
         model = copy(self).set_params(**update_parameters(self, old)).fit(X, sample_weight=sample_weight)
         shared = shared_rows(self.predict(X), model.predict(X).clip(0), np.ones(len(X)), old.n_clusters)
-        return model._hold(replace(fitted_clustering(model), naming=old.names.inherited(shared), changes=()))
+        return holding(
+            model, replace(fitted_clustering(model), naming=old.names.inherited(shared), changes=())
+        )
 
     @property
     def changes_(self) -> pd.DataFrame | None:

@@ -5,21 +5,20 @@
 # %% auto #0
 __all__ = ['Steering']
 
-# %% ../../../nbs/cluster/dlcc/steering.ipynb #80361066
+# %% ../../../nbs/cluster/dlcc/steering.ipynb #c8aff5a7
 from collections.abc import Callable, Mapping
-from copy import copy
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .labelling import Labelling, fitted_clustering
+from .labelling import Labelling, fitted_clustering, holding
 from .splitting import divide_cluster
 from ..fitted.model import FittedClustering
 from ..fitted.prototypes import Alternative
 from ...core.blocks import workers
 
-# %% ../../../nbs/cluster/dlcc/steering.ipynb #3d82637b
+# %% ../../../nbs/cluster/dlcc/steering.ipynb #6ce0241e
 class Steering(Labelling):
     "An estimator whose clusters can be named, joined and divided."
 
@@ -29,7 +28,7 @@ class Steering(Labelling):
 
     def rename(self, names: Mapping[Any, str]) -> Self:
         "A new model, with new `names` for some clusters, each given by its number or its present name."
-        return copy(self)._hold(fitted_clustering(self).rename(names))
+        return holding(self, fitted_clustering(self).rename(names))
 
     def recut(self, n_clusters: int) -> Self:
         "A new model, with the clusters of `hierarchy_.cut(n_clusters)`."
@@ -50,4 +49,4 @@ class Steering(Labelling):
     def _steered(self, step: Callable[..., FittedClustering], *arguments: Any) -> Self:
         with workers(self.n_jobs):
             clustering = step(fitted_clustering(self), *arguments)
-        return copy(self).set_params(n_clusters=clustering.n_clusters)._hold(clustering)
+        return holding(self, clustering).set_params(n_clusters=clustering.n_clusters)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Sampled', 'encoder_of', 'sample_table', 'sample_directions', 'survey', 'clustering_of', 'cluster_sample']
 
-# %% ../../../nbs/cluster/routes/tables.ipynb #99c07178
+# %% ../../../nbs/cluster/routes/tables.ipynb #d12b546c
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -37,6 +37,7 @@ from ...partitions.sampling import Extents, draw_sample
 from ...partitions.table import Partitions, Rows
 from ...partitions.vectors import as_vectors, is_packed
 from ...partitions.working_sample import SAMPLE_ROWS, Sample, thinned, typed_sample
+from ...views.batch_passes import without_batch_effects
 from ...views.coding import JITTER
 from ...views.numbers import fit_numbers
 
@@ -70,7 +71,7 @@ def _larger_sample(table: Partitions, extents: Extents, first: Sample, seed: int
     kept, counts = thinned(values)
     return replace(first, values=values[kept], counts=counts * (first.counts.sum() / counts.sum())), len(rows)
 
-# %% ../../../nbs/cluster/routes/tables.ipynb #64ee1f2b
+# %% ../../../nbs/cluster/routes/tables.ipynb #67b56ae1
 @dataclass(frozen=True)
 class Sampled:
     "A table's sample in its view, with the rare groups that it missed."
@@ -111,9 +112,10 @@ def sample_table(
     sample = typed_sample(
         frame, rows, types_with_weights(column_types, weights), extents.n_rows, extents.total, text_model
     )
+    sample = without_batch_effects(sample, frame.iloc[rows], table)
     assert sample.schema is not None
     sample = with_known(replace(sample, schema=weighted_schema(sample.schema, weights)), known)
-    frame = frame.iloc[sample.drawn]
+    frame = frame.iloc[rows[sample.drawn]]
     if known is None and extents.n_rows > SAMPLE_ROWS and _is_clumped(sample):
         larger, n_drawn = _larger_sample(table, extents, sample, settings.seed)
         deliberation = Deliberation(larger, settings)
