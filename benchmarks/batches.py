@@ -38,7 +38,17 @@ CASES = {
 
 
 def generated(
-    n_rows, seed, n_groups=4, n_batches=3, width=10, spacing=8.0, shift=7.0, evenness=1e3, n_lacking=0, gain=1.0, is_skewed=False
+    n_rows,
+    seed,
+    n_groups=4,
+    n_batches=3,
+    width=10,
+    spacing=8.0,
+    shift=7.0,
+    evenness=1e3,
+    n_lacking=0,
+    gain=1.0,
+    is_skewed=False,
 ):
     rng = np.random.default_rng(seed)
     centres, shifts = rng.normal(size=(n_groups, width)), rng.normal(size=(n_batches, width))
@@ -51,7 +61,9 @@ def generated(
     ends = (mixes / mixes.sum(axis=1, keepdims=True)).cumsum(axis=1)[batch, :-1]
     groups = (rng.random((n_rows, 1)) > ends).sum(axis=1)
     X = rng.normal(centres[groups]) * (gain ** rng.uniform(-1, 1, shifts.shape))[batch] + shifts[batch]
-    return pd.DataFrame(np.exp(X / 3) if is_skewed else X).add_prefix("x").assign(site=batch.astype(str)), groups
+    return pd.DataFrame(np.exp(X / 3) if is_skewed else X).add_prefix("x").assign(
+        site=batch.astype(str)
+    ), groups
 
 
 def our_seconds(table):

@@ -1,6 +1,8 @@
 """Text, tags, dates, durations and cycles, and tables from Polars and Arrow."""
 
 import datetime
+import importlib
+import os
 import re
 import sys
 import zipfile
@@ -15,10 +17,12 @@ from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
+from depthnb.columns.schema import infer_schema
 from depthnb.columns.tags import fit_tag_set
 from depthnb.columns.times import date_format, days_in
 from depthnb.columns.words import fit_vocabulary, words_of
 
+TEXT_MODEL = "sentence-transformers/all-MiniLM-L6-v2"
 GROUPS = np.repeat([0, 1, 2], [120, 100, 80])
 TOPICS = {
     "english": [
@@ -179,10 +183,37 @@ def test_a_text_model_without_its_package_names_the_extra(monkeypatch):
         dn.DLCC(column_types={"a": "text"}, text_model="absent").fit(pd.DataFrame({"a": texts()}))
 
 
-def test_a_sentence_model_is_saved_by_name(tmp_path):
-    pytest.importorskip("sentence_transformers", reason="the extra 'text' is not installed")
+@pytest.fixture(scope="module")
+def sentence_transformers():
+    if "CI" in os.environ:
+        return importlib.import_module("sentence_transformers")
+    return pytest.importorskip("sentence_transformers", reason="the extra 'text' is not installed")
+
+
+def test_a_changed_text_model_is_refused_and_long_texts_are_told_of(sentence_transformers, tmp_path):
+    network = sentence_transformers.SentenceTransformer(TEXT_MODEL)
+    network.save(str(tmp_path))
+    X = pd.DataFrame({"body": ["late parcel " * 300, "wrong bill"]})
+    with pytest.warns(UserWarning, match="1 of 2 texts are longer than the 256 tokens"):
+        schema = infer_schema(X, {"body": "text"}, text_model=tmp_path)
+    assert np.isfinite(schema.encode(X)).all()
+    next(network.parameters()).data *= 1.5
+    network.save(str(tmp_path))
+    with pytest.raises(ValueError, match="not the one that was used in the fit"):
+        schema.encode(X)
+
+
+def test_code_in_a_text_models_folder_is_not_run(sentence_transformers, tmp_path):
+    (tmp_path / "own.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()\nclass Layer: ...")
+    (tmp_path / "modules.json").write_text('[{"idx": 0, "name": "0", "path": "", "type": "own.Layer"}]')
+    with pytest.raises(ValueError, match="could not be loaded"):
+        infer_schema(pd.DataFrame({"body": ["a text"]}), {"body": "text"}, text_model=tmp_path)
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_sentence_model_is_saved_by_name(sentence_transformers, tmp_path):
     X = pd.DataFrame({"body": [*texts(), ""]})
-    model = dn.DLCC(column_types={"body": "text"}, text_model="sentence-transformers/all-MiniLM-L6-v2").fit(X)
+    model = dn.DLCC(column_types={"body": "text"}, text_model=TEXT_MODEL).fit(X)
     assert adjusted_rand_score(GROUPS, model.labels_[:-1]) > 0.9 and model.labels_[-1] == -1
     dn.save(model, tmp_path / "model.dnb")
     unseen_words = pd.DataFrame({"body": ["I want my money back", "My package never came"]})

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, pdist
 from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import NearestNeighbors, kneighbors_graph
 
 import depthnb as dn
+from depthnb.views.distances import check_distances
 
 POINTS, GROUPS = make_blobs(400, centers=12 * np.eye(3, 4), random_state=0)
 OLD, NEW = POINTS[:300], POINTS[300:]
@@ -74,3 +75,10 @@ def test_what_is_no_distance_is_refused(X, message):
 def test_precomputed_points_to_distances():
     with pytest.raises(ValueError, match='similarity="distances"'):
         dn.DLCC(similarity="precomputed").fit(cdist(NEW, NEW))
+
+
+def test_a_vector_from_pdist_is_its_matrix():
+    points = np.random.default_rng(0).normal(size=(20, 2))
+    assert np.allclose(check_distances(pdist(points)), cdist(points, points))
+    with pytest.raises(ValueError, match="one for each pair"):
+        check_distances(np.ones(4))

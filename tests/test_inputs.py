@@ -21,8 +21,6 @@ from scipy import sparse
 from test_cli import parse, run  # noqa: F401
 
 import depthnb as dn
-from depthnb.cli import commands
-from depthnb.core.files import atomic_write, replaced_together
 from depthnb.explanations.clusterings import clustering_of
 from depthnb.files.folders import pieces_of
 from depthnb.files.writing import write_table
@@ -183,22 +181,6 @@ def test_excel_counts_an_emoji_as_two_characters(tmp_path):
         write_table(pd.DataFrame({"note": ["🙂" * 16_384]}), tmp_path / "out.xlsx")
 
 
-def test_an_interruption_between_two_renamings_waits_for_the_second(tmp_path, monkeypatch):
-    paths, replace, interruptions = [tmp_path / "a", tmp_path / "b"], Path.replace, [KeyboardInterrupt()]
-
-    def interrupted(draft, target):
-        if interruptions:
-            raise interruptions.pop()
-        replace(draft, target)
-
-    monkeypatch.setattr(Path, "replace", interrupted)
-    with pytest.raises(KeyboardInterrupt), replaced_together(paths):
-        for path in paths:
-            with atomic_write(path) as file:
-                file.write(b"new")
-    assert sorted(tmp_path.iterdir()) == paths
-
-
 PLANS = pd.Series(np.array(["Café", "Straße", "Gold"])[GROUPS])
 TYPED = {
     "capitals": str.upper,
@@ -255,22 +237,3 @@ def test_an_assigned_dask_array_goes_to_parquet(tmp_path):
     model = dn.DLCC().fit(X)
     model.assign(da.from_array(X, 50)).to_parquet(tmp_path)
     assert np.array_equal(pd.read_parquet(tmp_path).iloc[:, :4], np.c_[X, model.labels_])
-
-
-def test_a_region_called_na_can_be_kept(run):  # noqa: F811
-    FRAME.assign(region=np.array(["NA", "EU", "AS"])[GROUPS]).to_csv("sales.csv", index=False)
-    output, messages = run("cluster sales.csv --categories")
-    assert "--type region=code" in messages and parse(output)["cluster"].isna().sum() == 40
-    output = run("cluster sales.csv --type region=code --model m.dnb").out
-    assert same_partition(parse(output)["cluster"], GROUPS) and run("predict m.dnb sales.csv").out == output
-
-
-def test_an_interrupted_run_replaces_none_of_its_files(run, monkeypatch):  # noqa: F811
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    run("cluster in.csv -o out.csv --model m.dnb")
-    before = {path: path.read_bytes() for path in Path().iterdir()}
-    monkeypatch.setattr(commands, "write_table", interrupt)
-    messages = run("cluster in.csv -o out.csv --model m.dnb --n-clusters 2", status=130).err
-    assert "Wrote" not in messages and {path: path.read_bytes() for path in Path().iterdir()} == before

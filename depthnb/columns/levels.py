@@ -14,10 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-# %% ../../nbs/columns/levels.ipynb #918741e6
-FEWEST_ROWS = (
-    5  # a word, a tag or one of many levels that fewer rows have may point to a person, and is not kept
-)
+# %% ../../nbs/columns/levels.ipynb #dc5aee4f
+FEWEST_ROWS = 5  # a word, a tag or a level that fewer rows have may point to a person, and is not kept
 
 
 def plain_level(level: Any) -> Any:

@@ -47,14 +47,14 @@ def _are_codes(values: FloatArray, low: float, high: float) -> bool:
     is_round = np.isin(levels % 10, (0, 9)) | np.isin(levels % 100, (25, 50, 75, 95))
     return 2 < len(levels) <= min(len(values) / 8, (high - low) / 500) and is_round.mean() <= 0.5
 
-# %% ../../nbs/columns/roles.ipynb #a57eb99f
+# %% ../../nbs/columns/roles.ipynb #374d5e7b
 DATE = re.compile(r"\s*(\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}|[^\W\d]{3,9} \d\d?, \d{4})")
 
 
 def is_whole(values: Any) -> bool:
     "Whether all of `values` that are not NaN are whole numbers."
     parts = () if values.dtype.kind in "iu" else (values[:99], values)
-    return not any((np.abs(part - np.rint(part)) > 0).any() for part in parts)
+    return not any((part > np.floor(part)).any() for part in parts)
 
 
 def is_id_name(name: str) -> bool:

@@ -308,7 +308,7 @@ def _checked_types(column_types: Any, names: pd.Index) -> dict[Any, Any]:
         raise ValueError("column_types must name one latitude and one longitude, or neither.")
     return {name: kind if isinstance(kind, str) else tuple(kind) for name, kind in given.items()}
 
-# %% ../../nbs/columns/schema.ipynb #949593c6
+# %% ../../nbs/columns/schema.ipynb #e549fcd8
 def with_ordered_levels(schema: Schema, frame: pd.DataFrame) -> Schema:
     "`schema`, with each category's levels in the order that the rows of `frame` give them."
     if not (categories := schema.where("category")).any():
@@ -322,9 +322,9 @@ def with_ordered_levels(schema: Schema, frame: pd.DataFrame) -> Schema:
     columns = [*schema.columns]
     for place in np.flatnonzero(categories):
         keys = company.groupby(values[place]).agg(["size", "sum"])
-        if len(keys) > FEW_LEVELS:
-            keys = keys[keys["size"] >= FEWEST_ROWS]
-        order, column = keys.sort_values(["size", "sum"], ascending=False).index, columns[place]
+        column, sizes = columns[place], keys["size"]
+        is_exempt = column.is_flag or (len(keys) <= FEW_LEVELS) & (20 * sizes >= len(frame))
+        order = keys[(sizes >= FEWEST_ROWS) | is_exempt].sort_values(["size", "sum"], ascending=False).index
         levels = tuple(column.levels[int(i)] for i in order)
         is_kept = np.array(match_levels(column.spellings, levels, column.keeps_case)) >= 0
         columns[place] = replace(column, levels=levels, spellings=tuple(compress(column.spellings, is_kept)))

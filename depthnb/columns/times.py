@@ -80,11 +80,13 @@ def _clocks(texts: pd.Series) -> tuple[FloatArray, FloatArray, pd.Series]:
         texts.mask(is_valid, texts.str.replace(_CLOCK, "", n=1, regex=True).str.strip()),
     )
 
-# %% ../../nbs/columns/times.ipynb #ff779477
+# %% ../../nbs/columns/times.ipynb #85decd08
 _CLOCK_FORMAT = re.compile(r"(T|,? *)%[HI]:%M(:%S)?(\.%f)?( ?%p)?( ?%[zZ])*")
 
 
 def _parsed_days(texts: pd.Series, pattern: str) -> NDArray[np.datetime64]:
+    if re.fullmatch("%[dmy]%[dm]%[dyY]", pattern):  # a number has lost its leading zero
+        texts = texts.mask(texts != "", texts.str.zfill(6 + 2 * ("Y" in pattern)))
     stamps = pd.to_datetime(texts, format=pattern, errors="coerce", utc=True)
     days = stamps.dt.tz_localize(None).to_numpy("datetime64[us]", copy=True)
     # pandas 2 stops at the year 2262, and 9999-12-31 is a common way to say "no end".
@@ -100,8 +102,6 @@ def _years(days: NDArray[np.datetime64]) -> NDArray[np.int64]:
 
 def _days(texts: pd.Series, form: str) -> NDArray[np.datetime64]:
     pattern, _, first_year = _CLOCK_FORMAT.sub("", form).strip().partition(" since ")
-    if re.fullmatch("%[dmy]%[dm]%[dyY]", pattern):  # a number has lost its leading zero
-        texts = texts.mask(texts != "", texts.str.zfill(6 + 2 * ("Y" in pattern)))
     days = _parsed_days(texts, pattern)
     if first_year:
         known, months = ~np.isnat(days), days.astype("datetime64[M]")
@@ -136,7 +136,7 @@ def moments_in(column: pd.Series, form: str) -> Moments:
     found = _days(pd.Series(days, dtype=object), "ISO8601" if form in COUNTS else form)
     return Moments(found[day_codes][codes], seconds[codes], offsets[codes])
 
-# %% ../../nbs/columns/times.ipynb #ebc1a5df
+# %% ../../nbs/columns/times.ipynb #c5d958b7
 _DIGITS = {
     6: ["%Y%m", "%y%m%d", "%d%m%y", "%m%d%y"],
     7: ["%Y%j"],
@@ -164,7 +164,7 @@ def _number_format(numbers: pd.Series) -> tuple[str, str]:
     forms = _DIGITS.get(texts.str.len().max(), []) if (numbers % 1 == 0).all() else []
     fitting = []
     for form in forms:
-        years = _years(_days(texts, form))
+        years = _years(_parsed_days(texts, form))
         if len(years) > 0.9 * len(texts) and np.isin(years, [*range(1800, 2201), 9999]).mean() > 0.9:
             fitting.append((len(years), form))
     if fitting:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LogisticRule', 'DepthClassifier']
 
-# %% ../../nbs/depths/classifier.ipynb #78e085e3
+# %% ../../nbs/depths/classifier.ipynb #12adc927
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -22,6 +22,7 @@ from ..core.rows import canonical_order
 from ..core.validation import FloatArray, IntArray, check_choice
 from .fitted import FittedDepth
 from .kinds import KINDS, DepthEstimator
+from .padding import continued
 
 # %% ../../nbs/depths/classifier.ipynb #9c47e26f
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def _depths(fitted: list[FittedDepth], rows: Any) -> FloatArray:
 def _gives_probabilities(estimator: Any) -> bool:
     return estimator.rule == "dd" or hasattr(estimator.rule, "predict_proba")
 
-# %% ../../nbs/depths/classifier.ipynb #e4a35ee6
+# %% ../../nbs/depths/classifier.ipynb #937edbba
 class DepthClassifier(ClassifierMixin, DepthEstimator):
     """Classify rows, or curves, by their statistical depth in each class.
 
@@ -139,7 +140,7 @@ class DepthClassifier(ClassifierMixin, DepthEstimator):
         members = [rows[classes == position] for position in range(len(self.classes_))]
         with workers(self.n_jobs):
             self.fitted_depths_ = [self._fit_depth(part) for part in members]
-            self.fallback_depths_ = [fallback(part) for part in members]
+            self.fallback_depths_ = [fallback(continued(part)) for part in members]
             self.rule_: Any = (
                 None if self.rule == "max" else self._fit_rule(_depths(self.fitted_depths_, rows), classes)
             )
@@ -159,7 +160,9 @@ class DepthClassifier(ClassifierMixin, DepthEstimator):
     def _depths_and_fallback(self, X: Any) -> tuple[FloatArray, FloatArray]:
         rows = self._checked(X, fitting=False)
         with workers(self.n_jobs):
-            return _depths(self.fitted_depths_, rows), _depths(self.fallback_depths_, rows) + 1e-300
+            return _depths(self.fitted_depths_, rows), _depths(
+                self.fallback_depths_, continued(rows)
+            ) + 1e-300
 
     def predict(self, X: Any) -> Any:
         "The class of each row."

@@ -31,15 +31,20 @@ def _count_below(ordered: FloatArray, values: FloatArray, counts: IntArray) -> N
     for i in range(len(values)):
         counts[i] += ordered[counts[i]] < values[i]
 
-# %% ../../nbs/depths/curves.ipynb #f7f865aa
+# %% ../../nbs/depths/curves.ipynb #69fe9a3e
 @kernel
 def _pointwise_depths(by_column: FloatArray, points: FloatArray, of_bands: bool) -> FloatArray:
-    n_columns, n = by_column.shape
-    totals, counts = np.zeros(len(points), np.int64), np.empty(len(points), np.int64)
-    for column in range(n_columns):
-        ordered, values = by_column[column], points[:, column].copy()
+    totals, possible = np.zeros(len(points), np.int64), np.zeros(len(points), np.int64)
+    counts = np.empty(len(points), np.int64)
+    for column in range(len(by_column)):
+        n = np.searchsorted(by_column[column], np.inf)  # padding is sorted last
+        if n == 0:
+            continue
+        ordered, values = by_column[column, :n], points[:, column].copy()
         _count_below(ordered, values, counts)
         for i in range(len(values)):
+            if np.isnan(values[i]):
+                continue
             below = reached = counts[i]
             if below + 1 < n and ordered[below + 1] == values[i]:
                 reached = np.searchsorted(ordered, values[i], side="right")
@@ -48,7 +53,8 @@ def _pointwise_depths(by_column: FloatArray, points: FloatArray, of_bands: bool)
             above = n - reached
             held = n * (n - 1) - below * (below - 1) - above * (above - 1)
             totals[i] += held if of_bands else n - max(below, above)
-    return totals / (n_columns * (n * (n - 1) if of_bands else n))
+            possible[i] += n * (n - 1) if of_bands else n
+    return totals / possible
 
 # %% ../../nbs/depths/curves.ipynb #cfa8c2b6
 @dataclass(frozen=True)
@@ -165,7 +171,7 @@ def _holding_bands(by_column: FloatArray, curve: FloatArray) -> int:
             ordered_pairs -= counts[row]
     return ordered_pairs // 2
 
-# %% ../../nbs/depths/curves.ipynb #a48e0024
+# %% ../../nbs/depths/curves.ipynb #7ce0be98
 _MOST_WORK = 5e12  # for the sample's own depths: about an hour of one core
 
 
@@ -185,6 +191,9 @@ def fit_band(reference: FloatArray) -> BandDepth:
     n = len(reference)
     ties = (np.unique(column, return_counts=True)[1] for column in reference.T)
     n_touching = min(n, sum(int(counts @ (counts - 1)) for counts in ties if len(counts) > 1) // n)
+    n_touching = (
+        n if np.isnan(reference[:, -1]).any() else n_touching
+    )  # an ended curve is neither above nor below
     cost = reference.size + n * n_touching
     if n * cost > _MOST_WORK:
         raise ValueError(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KINDS', 'Kind', 'kind_named', 'fit_depth', 'check_rows', 'check_points', 'column_names', 'depth', 'DepthEstimator']
 
-# %% ../../nbs/depths/kinds.ipynb #9b64d6f4
+# %% ../../nbs/depths/kinds.ipynb #6067d00c
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -39,6 +39,7 @@ from .directional import direction_order, fit_directional, refuse_zero_rows
 from .fitted import DepthWarning, FittedDepth
 from .halfspace import fit_halfspace
 from .mahalanobis import fit_mahalanobis
+from .padding import with_padding
 from .projection import fit_projection
 from .simplicial import fit_simplicial
 from .spatial import fit_l2, fit_spatial
@@ -100,13 +101,18 @@ def fit_depth(reference: Any, kind: str, **options: Any) -> FittedDepth:
         warnings.warn(fitted.caveat, DepthWarning, stacklevel=3)
     return fitted
 
-# %% ../../nbs/depths/kinds.ipynb #d5404c6d
-def check_rows(table: Any, kind: str, name: str, n_columns: int = 1) -> Any:
-    "`table` checked for the depth `kind`. If it has one dimension, it is a column or, for more `n_columns`, a row."
+# %% ../../nbs/depths/kinds.ipynb #4837a543
+def check_rows(table: Any, kind: str, name: str, n_columns: int = 1, *, padded: bool = False) -> Any:
+    """`table` checked for the depth `kind`. Curves may end in NaN if they may be `padded`.
+
+    If it has one dimension, it is a column or, for more `n_columns`, a row.
+    """
     notion = kind_named(kind)
     table = in_memory(table)
     if not sparse.issparse(table) and np.ndim(table) == 1:
         table = np.reshape(np.asarray(table), (-1, 1) if n_columns == 1 else (1, -1))
+    if padded and notion.is_for_curves:
+        return with_padding(partial(check_table, name=name), table)
     rows = check_table(table, name, accept_sparse=notion.takes_sparse)
     if notion.is_directional:
         refuse_zero_rows(rows, name)
@@ -120,10 +126,12 @@ def check_points(
     names: list[Any] | None,
     name: str = "points",
     other: str = "reference",
+    *,
+    padded: bool = False,
 ) -> Any:
     "`check_rows`, for points that must have the reference's `n_columns` and, if both have any, its column `names`."
     _refuse_other_names(points, names, name, other)
-    rows = check_rows(points, kind, name, n_columns)
+    rows = check_rows(points, kind, name, n_columns, padded=padded)
     _refuse_other_width(rows.shape[1], n_columns, name, other)
     return rows
 
@@ -148,12 +156,12 @@ def _refuse_other_width(width: int, n_columns: int, name: str = "points", other:
     if width != n_columns:
         raise ValueError(f"{name} has {width} columns, but {other} has {n_columns}.")
 
-# %% ../../nbs/depths/kinds.ipynb #bb7fa040
+# %% ../../nbs/depths/kinds.ipynb #ac44987d
 def _depth_of_part(part: Any, fitted: FittedDepth, kind: str, n_columns: int, name: str) -> FloatArray:
     if part.shape[0] == 0:
         return np.empty(0)
     with workers(1):
-        return fitted.depth(check_points(part, kind, n_columns, None, name))
+        return fitted.depth(check_points(part, kind, n_columns, None, name, padded=True))
 
 
 def _lazy_depth(points: Any, fitted: FittedDepth, kind: str, n_columns: int, names: list[Any] | None) -> Any:
@@ -176,7 +184,7 @@ def _lazy_depth(points: Any, fitted: FittedDepth, kind: str, n_columns: int, nam
         blocks.append(da.from_delayed(block, (size,), meta=np.empty(0)))
     return da.concatenate(blocks)
 
-# %% ../../nbs/depths/kinds.ipynb #1654b571
+# %% ../../nbs/depths/kinds.ipynb #4cba58e9
 def depth(
     points: Any,
     reference: Any = None,
@@ -195,7 +203,7 @@ def depth(
         The sample; by default `points` itself.
     kind : str, default="mahalanobis"
         For points: "mahalanobis", "spatial", "l2", "zonoid", "projection", "halfspace" or "simplicial".
-        For curves on a common grid, one a row: "band", "modified_band" or "integrated".
+        For curves on a common grid, one a row, the shorter ones padded with NaN: "band", "modified_band" or "integrated".
         For directions: "arc", "cosine", "chord", "angular_halfspace" or "angular_simplicial".
     n_jobs : int, optional
         Threads; by default every core that the process may use.
@@ -220,16 +228,18 @@ def depth(
     [0.5, 0.25, 0.0]
     """
     source, name = (points, "points") if reference is None else (reference, "reference")
-    sample, names = check_rows(source, kind, name), column_names(source)
+    sample, names = check_rows(source, kind, name, padded=True), column_names(source)
     if not is_dask(points):
-        points = sample if reference is None else check_points(points, kind, sample.shape[1], names)
+        points = (
+            sample if reference is None else check_points(points, kind, sample.shape[1], names, padded=True)
+        )
     with workers(n_jobs):
         fitted = fit_depth(sample, kind, **options)
         if is_dask(points):
             return _lazy_depth(points, fitted, kind, sample.shape[1], names)
         return fitted.depth(points)
 
-# %% ../../nbs/depths/kinds.ipynb #bbc1b2c2
+# %% ../../nbs/depths/kinds.ipynb #eab0f0e5
 class DepthEstimator(Estimator):
     "Input checks and fitting for an estimator with the settings above."
 
@@ -246,6 +256,8 @@ class DepthEstimator(Estimator):
     def _checked(self, X: Any, *, fitting: bool) -> Any:
         kind = kind_named(self.depth, "depth")
         check = check_fit_table if fitting else check_predict_table
+        if kind.is_for_curves:
+            return with_padding(partial(check, self), X)
         rows = check(self, X, accept_sparse=kind.takes_sparse)
         if kind.is_directional:
             refuse_zero_rows(rows)
@@ -257,5 +269,9 @@ class DepthEstimator(Estimator):
         seed = check_seed(self.random_state)
         options = {"random_state": seed, **defaults, **(self.depth_options or {})}
         if self.max_samples is not None and rows.shape[0] > check_integer("max_samples", self.max_samples):
-            rows = rows[direction_order(rows)[sample_rows(rows.shape[0], self.max_samples, seed)]]
+            rows = rows[
+                direction_order(rows if sparse.issparse(rows) else np.nan_to_num(rows))[
+                    sample_rows(rows.shape[0], self.max_samples, seed)
+                ]
+            ]
         return fit_depth(rows, self.depth, **options)

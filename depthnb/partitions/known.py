@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['Known', 'known_rows']
 
-# %% ../../nbs/partitions/known.ipynb #4c4d746d
+# %% ../../nbs/partitions/known.ipynb #0b10cf79
+import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +17,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..core.validation import FloatArray, IntArray, is_dask
+from ..columns.levels import level_key
+from ..core.validation import FloatArray, IntArray, first_few, is_dask
 from .table import Rows, partitions_of
 
 # %% ../../nbs/partitions/known.ipynb #c8cce8ca
@@ -34,7 +37,7 @@ class Known:
         present, classes = np.unique(self.classes[rows], return_inverse=True)
         return Known(self.values[rows], classes, tuple(self.names[place] for place in present))
 
-# %% ../../nbs/partitions/known.ipynb #5510f0c6
+# %% ../../nbs/partitions/known.ipynb #d6ab4082
 _MOST_KNOWN, _MOST_CLASSES = 3_000, 1_000
 
 
@@ -50,13 +53,40 @@ def _label_text(label: Any) -> str:
 
 def _codes(labels: Any, names: Sequence[str]) -> FloatArray:
     "Each label's position among `names`, counted from 1; and 0 for a gap."
-    places = {name: place for place, name in enumerate(names, 1)}
+    places = {level_key(name): place for place, name in enumerate(names, 1)}
     codes, found = pd.factorize(pd.Series(labels))
-    return np.array([*(places.get(_label_text(label), 0) for label in found), 0], float)[codes]
+    return np.array([*(places.get(level_key(_label_text(label)), 0) for label in found), 0], float)[codes]
 
 
 def _series_codes(labels: pd.Series, names: Sequence[str]) -> pd.Series:
     return pd.Series(_codes(labels, names), labels.index)
+
+
+def _aligned(labels: pd.Series, index: pd.Index, is_dict: bool) -> pd.Series:
+    "`labels` in the order of a table's `index`; as they are if their own index has nothing to do with it."
+    is_found, is_full = labels.index.isin(index), len(labels) == len(index) and not is_dict
+    # Dask counts each file's rows from 0, and an index with repeats names no row.
+    is_counted = labels.index.equals(pd.RangeIndex(len(index))) and not index.is_unique
+    if is_full and (labels.index.equals(index) or is_counted or not is_found.any()):
+        return labels
+    is_ambiguous = not labels.index.is_unique or labels.index.isin(index[index.duplicated()]).any()
+    if is_ambiguous or (is_full and not is_found.all()):
+        raise ValueError(
+            "The index of known_labels does not match that of X, row for row. Give each label the index of its row, "
+            "or give known_labels.to_numpy() to match them by position."
+        )
+    if not is_found.all():  # as in a fold of cross-validation
+        absent = first_few(labels.index[~is_found].to_numpy())
+        warnings.warn(
+            f"known_labels names rows that X does not have, which are passed over: {absent}.", stacklevel=2
+        )
+    return labels.reindex(index)
+
+
+def _start_alike(X: Any, labels: Any) -> bool:
+    "Whether a Dask table and a Dask Series begin with the same index."
+    ours, theirs = (part.index.partitions[0].compute() for part in (X, labels))
+    return bool(ours[: len(theirs)].equals(theirs[: len(ours)]))
 
 
 def _as_series(known_labels: Any, X: Any) -> Any:
@@ -69,7 +99,8 @@ def _as_series(known_labels: Any, X: Any) -> Any:
             "known_labels must have one entry a row, such as a column: known_labels=table['kind']."
         )
     if is_dask(known_labels):
-        if not is_dask(X):
+        are_indexed = hasattr(X, "index") and hasattr(known_labels, "index")
+        if not is_dask(X) or (are_indexed and not _start_alike(X, known_labels)):
             return _as_series(known_labels.compute(), X)
         return known_labels if hasattr(known_labels, "index") else known_labels.to_dask_dataframe()
     is_keyed = isinstance(known_labels, dict | pd.Series)
@@ -77,16 +108,26 @@ def _as_series(known_labels: Any, X: Any) -> Any:
         known_labels if is_keyed or hasattr(known_labels, "dtype") else list(known_labels), dtype=object
     )
     n_rows = len(X) if is_dask(X) or not hasattr(X, "shape") else X.shape[0]
-    if is_keyed and not is_dask(X) and (len(labels) < n_rows or isinstance(known_labels, dict)):
-        index = X.index if isinstance(X, pd.DataFrame) else pd.RangeIndex(n_rows)
-        if labels.index.is_unique and labels.index.isin(index).all():
-            return labels.reindex(index)
-    if len(labels) != n_rows:
+    if is_keyed and hasattr(X, "iloc"):
+        return _aligned(labels, X.index.compute() if is_dask(X) else X.index, isinstance(known_labels, dict))
+    is_partial = len(labels) < n_rows or isinstance(known_labels, dict)
+    if is_keyed and is_partial and labels.index.is_unique and labels.index.isin(pd.RangeIndex(n_rows)).all():
+        return labels.reindex(pd.RangeIndex(n_rows))
+    if len(labels) != n_rows or isinstance(known_labels, dict):
         raise ValueError(
             f"known_labels must have an entry for each of the {n_rows} rows, with None for those not known, "
             f"or be keyed by the index of X; got {len(labels)} entries."
         )
     return labels
+
+
+def _names(labels: Any) -> tuple[str, ...]:
+    "The distinct labels, each in its commonest spelling."
+    found, counts = labels.value_counts(), Counter[str]()
+    for label, count in (found.compute() if is_dask(found) else found).items():
+        counts[_label_text(label)] += count
+    rarest_first = sorted((count, text) for text, count in counts.items() if text and count)
+    return tuple(sorted({level_key(text): text for _, text in rarest_first}.values()))
 
 
 def _lowest(hashes: Any, codes: FloatArray, most: int) -> IntArray:
@@ -106,14 +147,13 @@ def _merged(parts: Sequence[Rows], most: int) -> Rows:
     frames, codes = zip(*held, strict=True)
     return _labelled_rows(Rows(pd.concat(frames), np.concatenate(codes)), most)
 
-# %% ../../nbs/partitions/known.ipynb #c6fe644d
+# %% ../../nbs/partitions/known.ipynb #13d0cae1
 def known_rows(X: Any, known_labels: Any) -> Known | None:
     "The rows of `X` that have one of `known_labels`, if any has."
     if known_labels is None:
         return None
     labels = _as_series(known_labels, X)
-    distinct = labels.drop_duplicates()
-    names = tuple(sorted({*map(_label_text, distinct.compute() if is_dask(labels) else distinct)} - {""}))
+    names = _names(labels)
     if len(names) > _MOST_CLASSES:
         raise ValueError(
             f"known_labels has {len(names):,} different labels; it should name groups, not rows."

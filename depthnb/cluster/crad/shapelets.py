@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['sliding_distances', 'UShapelets']
 
-# %% ../../../nbs/cluster/crad/shapelets.ipynb #19a562e9
+# %% ../../../nbs/cluster/crad/shapelets.ipynb #67d4694c
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -26,8 +27,9 @@ from depthnb.core.validation import (
     check_predict_table,
     check_seed,
 )
+from ...depths.padding import with_padding
 
-# %% ../../../nbs/cluster/crad/shapelets.ipynb #e7f8658e
+# %% ../../../nbs/cluster/crad/shapelets.ipynb #7ec267b5
 _FLAT = 1e-6  # of the whole series' deviation
 _BLOCK_VALUES = 2**16
 
@@ -44,7 +46,9 @@ def _block_distances(
     start: int, stop: int, X: FloatArray, spectra: Any, length: int, padded: int
 ) -> FloatArray:
     best = np.empty((stop - start, len(spectra)))
-    for line, series in zip(best, _standardised(X[start:stop]), strict=True):
+    for line, row in zip(best, X[start:stop], strict=True):
+        series = _standardised(row[None, ~np.isnan(row)])[0]
+        series = np.pad(series, (0, max(length - len(series), 0)), "edge")
         windows, step = sliding_window_view(series, length), _BLOCK_VALUES // length + 1
         deviations = np.concatenate(
             [windows[at : at + step].std(axis=1) for at in range(0, len(windows), step)]
@@ -99,16 +103,18 @@ def _pick(distances: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
 # %% ../../../nbs/cluster/crad/shapelets.ipynb #b209d17f
 _SCORED_SERIES = 1_000
 
-# %% ../../../nbs/cluster/crad/shapelets.ipynb #62e53e5c
+# %% ../../../nbs/cluster/crad/shapelets.ipynb #5c455769
 class UShapelets(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
     """Turn each row, a time series, into its distances to a few shapelets found without labels.
+
+    Shorter series are padded with NaN at their ends.
 
     Parameters
     ----------
     n_shapelets : int, default=2
         The columns of the result.
     length : int or sequence of int, optional
-        The lengths to try; by default a tenth, a fifth and a third of the series.
+        The lengths to try; by default a tenth, a fifth and a third of the median series.
     n_candidates : int, default=500
         Random stretches tried for each length.
     random_state : int, Generator or None, default=0
@@ -156,16 +162,18 @@ class UShapelets(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
         "Find the shapelets of the series in the rows of `X`."
         count, seed = check_integer("n_shapelets", self.n_shapelets), check_seed(self.random_state)
         n_candidates = check_integer("n_candidates", self.n_candidates)
-        X = check_fit_table(self, X, min_rows=2)
-        rows = canonical_order(X)[sample_rows(len(X), _SCORED_SERIES, seed)]
+        X = with_padding(partial(check_fit_table, self, min_rows=2), X)
+        rows = canonical_order(np.nan_to_num(X))[sample_rows(len(X), _SCORED_SERIES, seed)]
         series, distances = X[rows], []
+        n_steps = np.count_nonzero(~np.isnan(series), axis=1)
         candidates: list[tuple[int, int, int]] = []
         with workers(self.n_jobs):
-            for length in self._lengths(X.shape[1]):
+            for length in self._lengths(n_steps):
                 windows = sliding_window_view(series, length, axis=1)
-                lines, starts = np.divmod(
-                    sample_rows(len(rows) * windows.shape[1], n_candidates, seed), windows.shape[1]
-                )
+                ends = (n_steps - length + 1).clip(0).cumsum()  # of each series' windows, counted through all
+                drawn = sample_rows(ends[-1], n_candidates, seed)
+                lines = np.searchsorted(ends, drawn, side="right")
+                starts = drawn - np.r_[0, ends][lines]
                 distances.append(sliding_distances(series, windows[lines, starts]))
                 candidates += [(row, start, length) for row, start in zip(rows[lines], starts, strict=True)]
         if count > len(candidates):
@@ -178,16 +186,17 @@ class UShapelets(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Estimator):
 
     def transform(self, X: Any) -> FloatArray:
         "Each series' distance to each shapelet, from 0 to 2."
-        X = check_predict_table(self, X)
+        X = with_padding(partial(check_predict_table, self), X)
         with workers(self.n_jobs):
             return np.hstack([sliding_distances(X, shapelet[None]) for shapelet in self.shapelets_])
 
-    def _lengths(self, n_steps: int) -> list[int]:
-        if n_steps < 2:
+    def _lengths(self, n_steps: IntArray) -> list[int]:
+        usual, longest = int(np.median(n_steps)), int(n_steps.max())
+        if usual < 2:
             raise ValueError("A series needs at least 2 columns, one for each moment; got n_features=1.")
         if self.length is None:
-            return sorted({min(max(n_steps // parts, 4), n_steps) for parts in (10, 5, 3)})
+            return sorted({min(max(usual // parts, 4), usual) for parts in (10, 5, 3)})
         lengths = check_integers("length", self.length, minimum=2)
-        if max(lengths) > n_steps:
-            raise ValueError(f"length={max(lengths)} is above the length of the series, {n_steps}.")
+        if max(lengths) > longest:
+            raise ValueError(f"length={max(lengths)} is above the length of the series, {longest}.")
         return lengths
