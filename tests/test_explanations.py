@@ -165,3 +165,17 @@ def test_rows_can_be_coloured_by_any_column(fitted):
     assert sorted(ax.collections[1].get_array()) == sorted(table["spend"].dropna())
     with pytest.raises(ValueError, match="color must name one of the columns"):
         dn.plots.plot_clusters(model, table, ax, color="red")
+
+
+@pytest.mark.parametrize("kind", ["open-ended", "microseconds"])
+def test_far_dates_are_explained(tmp_path, kind):
+    rng, groups = np.random.default_rng(0), np.arange(150) % 3
+    ends = np.datetime64("2022-01-01", "s") + (400 * groups + rng.integers(0, 30, 150)) * 86_400
+    if kind == "open-ended":
+        ends[groups == 2] = np.datetime64("9999-12-31T23:59:59")
+    cells = ends if kind == "open-ended" else ends.astype("datetime64[us]").astype(np.int64)
+    table = pd.DataFrame({"ends": cells, "spend": rng.normal(9 * groups)})
+    model = dn.DLCC(column_types={"ends": "date"}).fit(table)
+    dn.write_report(model, table, tmp_path / "report.html")
+    texts = " ".join(dn.explain(model, table).columns["text"])
+    assert "January 2022" in texts and ("December 9999" in texts) == (kind == "open-ended")

@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['draw_clusters', 'plot_clusters', 'plot_profiles', 'curve_columns', 'draw_curves', 'sorted_depths',
-           'draw_depth_matrix', 'plot_depth_matrix', 'plot_hierarchy', 'plot_coverage', 'plot_sweep']
+           'draw_depth_matrix', 'plot_depth_matrix', 'plot_hierarchy', 'plot_coverage']
 
-# %% ../../nbs/plots/clusters.ipynb #2cd7217d
+# %% ../../nbs/plots/clusters.ipynb #a0413973
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -24,7 +24,7 @@ from scipy.spatial.distance import cdist
 
 from ..cluster.fitted.outlyingness import centrally_whitened
 from ..core.rows import members_of, sample_rows
-from ..core.validation import FloatArray, IntArray, check_choice, first_few, is_dask
+from ..core.validation import FloatArray, IntArray, first_few, is_dask
 from ..explanations.clusterings import Clustering, clustering_of, last_step
 from ..explanations.traits import level_text, number_text, side_by_side
 from ..explanations.variables import Variable, column_variable, level_counts, pooled
@@ -444,88 +444,4 @@ def plot_coverage(model: Any, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="local centres", ylabel="rows covered", ylim=(0, 1.03))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    return ax
-
-# %% ../../nbs/plots/clusters.ipynb #e2f88b89
-def _setting_text(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else plain_label(value, 20)
-
-
-def _label_settings(axis: Any, name: str, values: Any) -> None:
-    step = len(values) // 13 + 1
-    axis.set_ticks(range(0, len(values), step), list(values[::step]), parse_math=False, usetex=False)
-    axis.set_label_text(name, usetex=False)
-
-
-def _score_curve(cells: pd.DataFrame, ax: Axes) -> None:
-    cells = cells.sort_values("x")
-    scores = cells["score"].where(cells["note"].isna() | cells["note"].notna().all()).astype(float)
-    ax.plot(cells["x"], scores, marker="o", color=colour_of(0))
-    for cell, score in zip(cells.itertuples(), scores, strict=True):
-        place, frame = (
-            ((cell.x, 0), ("data", "axes fraction")) if np.isnan(score) else ((cell.x, score), "data")
-        )
-        ax.annotate(
-            cell.text, place, (0, 8), xycoords=frame, textcoords="offset points", ha="center", size="small"
-        )
-    best = cells[cells["rank"].isin([1])]
-    ax.scatter(best["x"], best["score"], 130, facecolors="none", edgecolors="#D55E00", linewidths=2)
-    ax.set(ylabel="score", ymargin=0.18, xlim=(-0.5, len(cells) - 0.5))
-    ax.set_title("beside each score: the number of clusters", loc="right", fontsize="small", color="0.3")
-
-
-def _score_map(cells: pd.DataFrame, ax: Axes) -> None:
-    real = cells["score"][cells["note"].isna()].dropna()  # one cluster's -1 would flatten the scale
-    limits = {"vmin": real.min(), "vmax": real.max()} if real.nunique() > 1 else {}
-    scores = cells.pivot(index="y", columns="x", values="score").to_numpy(float, na_value=np.nan)
-    image = ax.imshow(scores, cmap="viridis", origin="lower", aspect="auto", **limits)
-    write_cells(image, cells.pivot(index="y", columns="x", values="text").fillna("").to_numpy())
-    for x, y in cells.loc[cells["rank"].isin([1]), ["x", "y"]].to_numpy() - 0.5:
-        ax.add_patch(
-            Rectangle((x, y), 1, 1, fill=False, edgecolor="#D55E00", linewidth=3, clip_on=False, zorder=3)
-        )
-    ax.figure.colorbar(image, ax=ax, label="score", extend="min" if limits else "neither")
-    ax.set_title(
-        "colour: the score   in each cell: the number of clusters", loc="right", fontsize="small", color="0.3"
-    )
-
-# %% ../../nbs/plots/clusters.ipynb #ccf9b886
-def plot_sweep(result: Any, x: str | None = None, y: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the scores of a sweep: a curve over one parameter, or a heat map over two.
-
-    Parameters
-    ----------
-    result : SweepResult
-        From `sweep`.
-    x : str, optional
-        A swept parameter; by default the first.
-    y : str, optional
-        Another; by default the next.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; by default a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import depthnb as dn
-    >>> from sklearn.datasets import load_iris
-    >>> X = load_iris(as_frame=True).data
-    >>> ax = dn.plots.plot_sweep(dn.sweep(dn.DLCC(), X, {"n_clusters": [2, 3]}))
-    """
-    table, swept = result.table, result.parameters
-    x = check_choice("x", x or next(iter(swept), None), swept)
-    y = check_choice("y", y, swept) if y else next((name for name in swept if name != x), None)
-    across, x_values = pd.factorize(table[swept[x]].map(_setting_text))
-    up, y_values = pd.factorize(table[swept[y]].map(_setting_text)) if y else (0 * across, [""])
-    texts = ["×" if pd.isna(count) else str(int(count)) for count in table["n_clusters"]]
-    cells = table[["score", "rank", "note"]].assign(x=across, y=up, text=texts)
-    cells = cells.sort_values("rank").drop_duplicates(["x", "y"])
-    ax = new_axes(ax, height=min(1.6 + 0.4 * len(y_values), 5) if y else 3)
-    (_score_map if y else _score_curve)(cells, ax)
-    _label_settings(ax.xaxis, x, x_values)
-    if y:
-        _label_settings(ax.yaxis, y, y_values)
     return ax

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SweepResult', 'sweep']
 
-# %% ../../nbs/search/sweeps.ipynb #b14249ed
+# %% ../../nbs/search/sweeps.ipynb #40126c80
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -24,6 +24,7 @@ from ..cluster.dlcc.estimator import DLCC
 from ..cluster.dlcc.parameters import has_view
 from ..cluster.dlcc.shared import fit_shared, labels_shared, share_stages
 from ..core.blocks import finished_tasks, workers
+from ..core.display import notebook_html
 from ..core.files import FilePath
 from ..core.sending import current_client
 from ..core.validation import FloatArray, IntArray, check_integer
@@ -136,7 +137,10 @@ def _outcomes(settings: dict[int, _Setting], job: _Job, client: Any) -> Iterator
                     _failure(RuntimeError("Each worker that ran this setting died.")) | {"retry": True},
                 )
 
-# %% ../../nbs/search/sweeps.ipynb #f12fa102
+# %% ../../nbs/search/sweeps.ipynb #72154c7f
+_MOST_SHOWN = 12
+
+
 @dataclass(frozen=True, repr=False)
 class SweepResult:
     "The outcome of `sweep`. The `best_` fields are `None` if no setting has a score."
@@ -154,6 +158,14 @@ class SweepResult:
             else f"best {self.best_params_} with {self.best_score_:.4g}"
         )
         return f"<SweepResult of {len(self.table)} settings, {self.table['error'].count()} failed; {best}>"
+
+    def _repr_html_(self) -> str:
+        table = self.table.sort_values("rank", kind="stable").drop(columns="seconds")
+        swept = {title: table[title].map(str) for title in self.parameters.values()}  # with all their digits
+        table = table.assign(score=table["score"].map("{:.4g}".format, na_action="ignore"), **swept)
+        best = table.set_index("rank").head(_MOST_SHOWN).reset_index().dropna(axis=1, how="all")
+        failed = f", of which {count} failed" if (count := table["error"].count()) else ""
+        return notebook_html(f"The best {len(best)} of {len(table)} settings{failed}. In full: .table", best)
 
 # %% ../../nbs/search/sweeps.ipynb #4e97e704
 _RESULTS = ["score", "n_clusters", "seconds", "error", "rank", "note", "ari"]
