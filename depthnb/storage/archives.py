@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'write_archive', 'read_archive']
 
-# %% ../../nbs/storage/archives.ipynb #ee21bc72
+# %% ../../nbs/storage/archives.ipynb #10044947
 import dataclasses
 import inspect
 import json
+import warnings
 import zipfile
 from collections import UserList
 from typing import Any, BinaryIO
@@ -16,10 +17,14 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from sklearn import config_context
 from sklearn.base import BaseEstimator
 from sklearn.compose import make_column_selector
+from sklearn.feature_extraction.text import CountVectorizer
+from sklearn.utils.metadata_routing import MetadataRequest
 
 import depthnb
+from ..columns.levels import FEWEST_ROWS
 from ..files.sources import read_npy
 from .tags import tag_of, tagged_class
 
@@ -54,7 +59,7 @@ _NAMED: dict[str, Any] = {
 }
 _NAME_OF = {id(item): name for name, item in _NAMED.items()}
 
-# %% ../../nbs/storage/archives.ipynb #3f5ac8db
+# %% ../../nbs/storage/archives.ipynb #2660c48a
 class _Encoder:
     def __init__(self) -> None:
         self.arrays: dict[int, tuple[int, Any]] = {}
@@ -91,6 +96,11 @@ class _Encoder:
             return [self.encode(item, where) for item in value]
         if type(value) is tuple:
             return {"tuple": self.encode(list(value), where)}
+        if type(value) in (set, frozenset):  # of stop words
+            return self.encode(sorted(value), where)
+        if isinstance(value, MetadataRequest):
+            methods = ("fit", "transform", "predict", "score")
+            return self.encode({method: getattr(value, method).requests for method in methods}, where)
         if type(value) is dict:
             return {
                 "dict": [
@@ -106,13 +116,27 @@ class _Encoder:
                 "which depthnb.storage.tags does not list. "
                 "pickle can store it, but runs code on loading."
             )
+        if getattr(value, "input", "content") != "content":
+            raise ValueError(
+                f"Cannot save {where}: a saved model opens no files, so it needs input='content'."
+            )
+        if (
+            isinstance(value, CountVectorizer)
+            and isinstance(value.min_df, int)
+            and value.min_df < FEWEST_ROWS
+        ):
+            warnings.warn(
+                f"The saved {type(value).__name__} holds words that fewer than {FEWEST_ROWS} texts have, such as names; "
+                f"min_df={FEWEST_ROWS} keeps them out.",
+                stacklevel=2,
+            )
         if _is_record(type(value)):
             fields = {field: getattr(value, field) for field in _field_names(type(value))}
         else:
             fields = {
                 field: item
                 for field, item in vars(value).items()
-                if field not in getattr(value, "_not_saved", ())
+                if field not in getattr(value, "_not_saved", ()) and field != "_stop_words_id"  # an address
             }
         return [name, {field: self.encode(item, f"{where}.{field}") for field, item in fields.items()}]
 
@@ -136,7 +160,7 @@ def write_archive(contents: dict[str, Any], file: BinaryIO) -> None:
             with archive.open(zipfile.ZipInfo(f"{number}.npy"), "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
-# %% ../../nbs/storage/archives.ipynb #8659a392
+# %% ../../nbs/storage/archives.ipynb #de98d18b
 def _build(name: str, fields: dict[str, Any]) -> Any:
     if (kind := tagged_class(name)) is None:
         raise ValueError(f"it names {name!r}, which is not a class that a model may hold")
@@ -149,15 +173,21 @@ def _build(name: str, fields: dict[str, Any]) -> Any:
         return tuple.__new__(kind, [fields[field] for field in _field_names(kind)])
     if any(callable(getattr(kind, field, None)) or field.startswith("__") for field in fields):
         raise ValueError(f"its {name!r} would replace a method")
-    instance = object.__new__(kind)
+    if fields.get("input", "content") != "content":
+        raise ValueError(f"its {name!r} would open the files that texts name")
+    instance, requests = object.__new__(kind), fields.pop("_metadata_request", {})
     if restores_itself:
         instance.__setstate__(fields)
-        return instance
-    parameters = inspect.signature(kind).parameters.values() if issubclass(kind, BaseEstimator) else ()
-    for field, value in (
-        {p.name: p.default for p in parameters if p.default is not p.empty} | fields
-    ).items():
-        object.__setattr__(instance, field, value)
+    else:
+        parameters = inspect.signature(kind).parameters.values() if issubclass(kind, BaseEstimator) else ()
+        for field, value in (
+            {p.name: p.default for p in parameters if p.default is not p.empty} | fields
+        ).items():
+            object.__setattr__(instance, field, value)
+    with config_context(enable_metadata_routing=True):
+        for method, aliases in requests.items():
+            if asked := {key: alias for key, alias in aliases.items() if alias is not None}:
+                getattr(instance, f"set_{method}_request")(**asked)
     return instance
 
 # %% ../../nbs/storage/archives.ipynb #d92ecdb5

@@ -32,7 +32,7 @@ def _merged(parts: Sequence[BatchRows]) -> BatchRows:
 def _fetched(table: Partitions, schema: Schema, batches: Batches) -> BatchRows:
     return table.map(_new_rows, replace(schema, batches=None), batches).reduce(_merged)
 
-# %% ../../nbs/views/batch_passes.ipynb #dc16bf9b
+# %% ../../nbs/views/batch_passes.ipynb #96b0babb
 def without_batch_effects(sample: Sample, drawn: pd.DataFrame, table: Partitions) -> Sample:
     "The `sample` of the rows `drawn` from `table`, corrected, and with a schema that corrects other rows."
     schema = sample.schema
@@ -49,11 +49,10 @@ def without_batch_effects(sample: Sample, drawn: pd.DataFrame, table: Partitions
     unfitted = unfitted_batches(sample.values, np.flatnonzero(schema.where("batch")), numbers)
     schema = replace(schema, batches=fit_batches(unfitted, _fetched(table, schema, unfitted)))
     values = schema.encode(drawn)
-    values = values[~np.isnan(values).all(axis=1)]
-    kept, counts = thinned(values)
-    return replace(
-        sample, values=values[kept], counts=counts * (sample.counts.sum() / counts.sum()), schema=schema
-    )
+    held = np.flatnonzero(~np.isnan(values).all(axis=1))
+    kept, counts = thinned(values[held])
+    counts *= sample.counts.sum() / counts.sum()
+    return replace(sample, values=values[held[kept]], counts=counts, schema=schema, drawn=held[kept])
 
 
 def with_batches_of(table: Partitions, schema: Schema) -> Schema:

@@ -5,24 +5,36 @@
 # %% auto #0
 __all__ = ['Groups', 'groups_of', 'Match', 'match_groups', 'memberships', 'fit_batch']
 
-# %% ../../nbs/views/matching.ipynb #6c179523
+# %% ../../nbs/views/matching.ipynb #b550f378
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.cluster.hierarchy import leaves_list, linkage
 from scipy.spatial.distance import cdist
 
 from ..columns.levels import FEWEST_ROWS
-from ..core.validation import BoolArray, FloatArray
+from ..core.validation import BoolArray, FloatArray, IntArray
 
-# %% ../../nbs/views/matching.ipynb #78fc714a
+# %% ../../nbs/views/matching.ipynb #11571225
 _TREE_ROWS, _MOST_GROUPS, _PATIENCE = 300, 20, 4
 
 
 class Groups(NamedTuple):
     centres: FloatArray
-    sizes: FloatArray
+    sizes: IntArray
     scatter: FloatArray  # of the rows about their centres
+
+
+def _cuts(tree: FloatArray) -> Iterator[list[int]]:
+    "For one group, two and so on, where each begins in the order of the tree's leaves."
+    n_rows = len(tree) + 1
+    sizes, starts = np.r_[np.ones(n_rows), tree[:, 3]].astype(int), {2 * n_rows - 2: 0}
+    for node in range(2 * n_rows - 2, n_rows - 1, -1):
+        yield sorted(starts.values())
+        (left, right), start = tree[node - n_rows, :2].astype(int), starts.pop(node)
+        starts |= {left: start, right: start + sizes[left]}
 
 
 def groups_of(points: FloatArray) -> Groups:
@@ -30,23 +42,22 @@ def groups_of(points: FloatArray) -> Groups:
     points = points[:_TREE_ROWS]
     n_rows, width = points.shape
     tree, found, costs = linkage(points, "ward"), [], []
-    for count in range(1, min(_MOST_GROUPS, n_rows // FEWEST_ROWS) + 1):
-        labels = np.unique(fcluster(tree, count, "maxclust"), return_inverse=True)[1]
-        members = np.eye(labels.max() + 1)[labels]
-        sizes = members.sum(axis=0)
-        centres = members.T @ points / sizes[:, None]
-        residuals = points - centres[labels]
+    points = points[leaves_list(tree)]
+    for starts in islice(_cuts(tree), min(_MOST_GROUPS, n_rows // FEWEST_ROWS)):
+        sizes = np.diff([*starts, n_rows])
+        centres = np.add.reduceat(points, starts) / sizes[:, None]
+        residuals = points - centres.repeat(sizes, axis=0)
         scatter = residuals.T @ residuals
         ridge = (np.trace(scatter) / n_rows + 1e-9) * np.eye(width)  # as much as `width` more rows
         volume = n_rows * np.linalg.slogdet(scatter + ridge)[1]
         costs.append(volume - 2 * sizes @ np.log(sizes) + len(sizes) * (width + 1) * np.log(n_rows))
         found.append(Groups(centres[sizes >= FEWEST_ROWS], sizes[sizes >= FEWEST_ROWS], scatter))
-        if count > np.argmin(costs) + _PATIENCE + 1:
+        if len(sizes) > np.argmin(costs) + _PATIENCE + 1:
             break
     return found[np.argmin(costs)]
 
-# %% ../../nbs/views/matching.ipynb #4bb63394
-_LEAST_SPACING, _NEAR, _SAME, _SHIFT_COST, _CLOSE_CALL = 4.0, 0.3, 0.5, 0.25, 0.1
+# %% ../../nbs/views/matching.ipynb #8499d235
+_LEAST_SPACING, _NEAR, _SAME, _SHIFT_COST, _CLOSE_CALL = 4.0, 0.22, 0.5, 0.25, 0.1
 
 
 class Match(NamedTuple):
@@ -73,7 +84,7 @@ def match_groups(own: Groups, known: FloatArray) -> Match:
             squared == squared.min(axis=2, keepdims=True)
         )
         misses = (squared - (width / own.sizes)[:, None]).clip(0)  # less what chance alone would give
-        credits = is_paired * np.exp(-misses / (2 * (_NEAR * spacing) ** 2)) + 1e-12
+        credits = is_paired * np.exp(-((misses / (_NEAR * spacing) ** 2) ** 2)) + 1e-12
         shifts = (
             credits.reshape(len(shifts), -1) @ pairs.reshape(-1, width) / credits.sum(axis=(1, 2))[:, None]
         )
