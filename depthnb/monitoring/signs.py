@@ -47,7 +47,7 @@ class NewRows:
     weights: FloatArray  # how many rows each stands for
     n_rows: float  # that the sample is worth
 
-# %% ../../nbs/monitoring/signs.ipynb #c9ce3e1f
+# %% ../../nbs/monitoring/signs.ipynb #f3bf347b
 def went(subject: str, was: float, now: float) -> str:
     "The words for a share that changed, or did not."
     for digits in range(3):
@@ -83,13 +83,15 @@ def _figures(column: Column, first: float, second: float) -> tuple[str, str]:
         unit = "duration" if column.is_duration else column.type
         texts = time_texts([first, second], unit, abs(second - first))
         return texts[0], texts[1]
+    if min(first, second) >= 1800 and max(first, second) <= 2100:  # these may be years
+        return f"{first:.0f}", f"{second:.0f}"
     for digits in range(3, 10):
         texts = [f"{float(f'{value:.{digits}g}') + 0.0:,.10g}" for value in (first, second)]
         if texts[0] != texts[1] or np.isclose(first, second, rtol=1e-6, atol=0):
             break
     return texts[0], texts[1]
 
-# %% ../../nbs/monitoring/signs.ipynb #8ea84e93
+# %% ../../nbs/monitoring/signs.ipynb #29186b96
 def _number_text(column: Column, knots: FloatArray, mean: float, new: Distribution) -> str:
     shares, count = np.array([0.1, 0.5, 0.9]), len(knots) - 2
     places = 1 + np.rint(shares * (count - 1)).astype(int)
@@ -112,7 +114,7 @@ def _number_text(column: Column, knots: FloatArray, mean: float, new: Distributi
 
 def _number_signs(baseline: Baseline, place: int, new: Distribution, n_new: float) -> list[Sign]:
     column, bins, line = baseline.columns[place], baseline.bins, baseline.lines[place]
-    knots, was, n_old = bins.knots[line], bins.shares[line], bins.n_rows * (1 - baseline.gaps[place])
+    knots, was, n_old = bins.knots[line], bins.shares[line], bins.n_rows * (1 - float(baseline.gaps[place]))
     if np.isnan(knots[0]):
         return []
     now = new.at(knots)
@@ -203,12 +205,15 @@ def _cycle_sign(
         change, float(p_value), went(f"the share of the rows {arc}", was[arcs].sum(), now[arcs].sum())
     )
 
-# %% ../../nbs/monitoring/signs.ipynb #93880796
+# %% ../../nbs/monitoring/signs.ipynb #874c2a86
 def _value_signs(baseline: Baseline, place: int, rows: NewRows) -> list[Sign]:
     "Among the cells that are not gaps."
     column, kind = baseline.columns[place], kind_of(baseline.columns[place])
     cells, weights = known_cells(rows.values, rows.weights, place, rows.spans.get(place))
-    n_old, n_new = baseline.n_rows * (1 - baseline.gaps[place]), rows.n_rows * len(cells) / len(rows.weights)
+    n_old, n_new = (
+        baseline.n_rows * (1 - float(baseline.gaps[place])),
+        rows.n_rows * len(cells) / len(rows.weights),
+    )
     if n_old <= 0 or not len(cells):
         return []
     if kind == "numbers":

@@ -15,7 +15,7 @@ from sklearn.base import BaseEstimator
 
 from .old_paths import old_tag
 
-# %% ../../nbs/storage/tags.ipynb #df014a1e
+# %% ../../nbs/storage/tags.ipynb #6a934c96
 TAGS = {
     "BisectingSpatialMedian": "cluster.bisecting.estimator:BisectingSpatialMedian",
     "Split": "cluster.bisecting.estimator:Split",
@@ -43,6 +43,9 @@ TAGS = {
     "FittedClustering": "cluster.fitted.model:FittedClustering",
     "Unsteered": "cluster.fitted.model:Unsteered",
     "Baseline": "monitoring.baseline:Baseline",
+    "History": "monitoring.absences:History",
+    "Absence": "monitoring.absences:Absence",
+    "Layout": "monitoring.layout:Layout",
     "Bins": "monitoring.bins:Bins",
     "Relations": "monitoring.relations:Relations",
     "Subjects": "monitoring.subjects:Subjects",

@@ -22,7 +22,7 @@ from ..scheduler import connected, on_cluster
 from ..sources import heading_of
 from ...cluster.dlcc.labelling import portable, schema_of
 
-# %% ../../../nbs/cli/commands/update.ipynb #46fac766
+# %% ../../../nbs/cli/commands/update.ipynb #9dc2125c
 def run(args: Namespace) -> None:
     "Update a model on a file or a folder."
     saved = saved_dlcc(args.source, "updated")
@@ -46,6 +46,6 @@ def run(args: Namespace) -> None:
                 table.notes.extend(drift_warnings([shift for shift in shifts if not shift.has_unseen_levels]))
                 rows = as_fitted(rows, old) if client is None else on_cluster(as_fitted(rows, old), client)
             old.set_params(compute_labels=not source.pieces)
-            return old.update(rows, sample_weight=weights)
+            return old.update(rows, sample_weight=weights, force=args.force)
 
         (fit_folder if source.pieces else fit_file)(args, source, table, recipe, fit)

@@ -5,28 +5,28 @@
 # %% auto #0
 __all__ = ['Monitoring', 'training_baseline']
 
-# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #b71e4b52
+# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #a4e56200
 from copy import copy
-from dataclasses import replace
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from .labelling import Labelling, fitted_clustering, holding
-from .parameters import update_parameters
 from ..fitted.changes import changes_table
-from ..fitted.names import shared_rows
+from ..fitted.model import FittedClustering
 from ...core.blocks import workers
+from ...monitoring.absences import History
 from ...monitoring.baseline import Baseline
 from ...monitoring.drift import drift_table, shifts_in
+from ...monitoring.updating import Tracked, updated
 
-# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #04f4cc15
+# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #5cc6c560
 class Monitoring(Labelling):
     "An estimator that follows its table through time."
 
     _baseline: Baseline
+    _history: History
 
     def drift(self, X: Any, *, sample_weight: Any = None) -> pd.DataFrame:
         """How the rows of `X` differ from those of the fit: a line for each column, and last one for "cluster".
@@ -43,16 +43,26 @@ class Monitoring(Labelling):
 
         Borders stay where the rows have not changed, and so do merges and splits. A new group gets a new
         cluster, whatever `n_clusters` was. `changes_` says what happened. Columns are found by name.
+
+        Where a column that the model uses is empty or has changed its unit, or most rows would lose their
+        cluster's name, a ValueError names the cause. `force=True` updates the model all the same.
         """
-        old = fitted_clustering(self)
-        if old.method.similarity in ("precomputed", "distances"):
+        old = Tracked(fitted_clustering(self), self._baseline, getattr(self, "_history", History()))
+        if old.clustering.method.similarity in ("precomputed", "distances"):
             raise ValueError("A model of a precomputed matrix cannot place other rows in it; fit it again.")
         X = self._checked_columns(X)
-        model = copy(self).set_params(**update_parameters(self, old)).fit(X, sample_weight=sample_weight)
-        shared = shared_rows(self.predict(X), model.predict(X).clip(0), np.ones(len(X)), old.n_clusters)
-        return holding(
-            model, replace(fitted_clustering(model), naming=old.names.inherited(shared), changes=())
-        )
+
+        def fresh_fit(types: dict[Any, Any], weights: dict[Any, float]) -> FittedClustering:
+            fresh = copy(self).set_params(n_clusters=None, min_cluster_size=None)
+            if types:
+                fresh.set_params(column_types=types, column_weights=weights | dict(self.column_weights or {}))
+            return fitted_clustering(fresh.fit(X, sample_weight=sample_weight))
+
+        with workers(self.n_jobs):
+            new = updated(old, X, sample_weight, fresh_fit, self.compute_labels, force)
+        model = holding(self, new.clustering)
+        model._baseline, model._history = new.baseline, new.history
+        return model if self.n_clusters is None else model.set_params(n_clusters=new.clustering.n_clusters)
 
     @property
     def changes_(self) -> pd.DataFrame | None:
