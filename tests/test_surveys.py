@@ -56,6 +56,15 @@ def test_survey_monkey(writer):
     }
 
 
+@pytest.mark.parametrize("rows", [QUALTRICS, MONKEY])
+def test_titles_and_empty_rows_around_a_header_change_nothing(rows):
+    pd.testing.assert_frame_equal(read([["Spring survey"], [], *rows[:2], [], *rows[2:]]), read(rows))
+
+
+def test_a_first_answer_with_no_number_is_no_header():
+    assert len(read([["Respondent ID", "Age"], ["", "18-24"], ["7002", "25-34"]])) == 2
+
+
 @pytest.mark.parametrize("name", ["survey_three_headers.csv", "survey_two_headers.csv"])
 def test_the_shared_surveys_hold_three_groups(run, published, name):  # noqa: F811
     table = dn.read_table(path := published / "cases" / name)

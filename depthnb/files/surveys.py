@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-# %% ../../nbs/files/surveys.ipynb #a1a9aff3
+# %% ../../nbs/files/surveys.ipynb #31ff5dd2
 class Survey(NamedTuple):
     "What the header of a survey export says."
 
     names: list[str]
-    n_rows: int  # that it takes up
+    n_rows: int  # above the answers
     items: list[dict[int, str]]  # for each question with several columns, their positions and items
 
 
@@ -28,46 +28,55 @@ def _items(questions: list[str], items: list[str]) -> list[dict[int, str]]:
     return list(grouped.values())
 
 
-def _has_id(row: list[str], name: str) -> bool:
-    return name in (re.sub(r"[ _]", "", cell).lower() for cell in row)
+def _place_of(name: str, row: list[str]) -> int | None:
+    return next((place for place, cell in enumerate(row) if re.sub(r"[ _]", "", cell).lower() == name), None)
 
-# %% ../../nbs/files/surveys.ipynb #e6e4c3c9
-def _qualtrics(rows: list[list[str]], header_row: int | None) -> Survey | None:
+# %% ../../nbs/files/surveys.ipynb #27e35442
+def _qualtrics(rows: list[list[str]], by_questions: bool) -> Survey | None:
     are_ids = [bool(re.match(r"\{\s*.ImportId", row[0])) for row in rows]
     if any(are_ids[1:]):
         n_rows = are_ids.index(True) + 1
-    elif _has_id(rows[0], "responseid") and _has_id(rows[1], "responseid"):
+    elif _place_of("responseid", rows[0]) == _place_of("responseid", rows[1]) is not None:
         n_rows = 2
     else:
         return None
+    if any(below and not name for name, below in zip(rows[0], rows[n_rows - 1], strict=True)):
+        return None  # a title, above the header
     parts = [text.rpartition(" - ") for text in rows[1]]
     items = _items([part[0] for part in parts], [part[2] if part[0] else "" for part in parts])
-    return Survey(rows[1 if header_row == 2 else 0], n_rows, items)
+    return Survey(rows[by_questions], n_rows, items)
 
 
 _WHOLE_ANSWERS = ("Response", "Open-Ended Response")
 
 
-def _survey_monkey(rows: list[list[str]]) -> Survey | None:
-    top, below = rows[:2]
-    is_its_own = _has_id(top[:1], "respondentid") or not set(below).isdisjoint(_WHOLE_ANSWERS)
-    if not (is_its_own and top[0] and not below[0] and any(below)):
+def _survey_monkey(top: list[str], below: list[str]) -> Survey | None:
+    key = _place_of("respondentid", top)
+    has_items = any(item and not question for question, item in zip(top, below, strict=True))
+    signs = key is not None, has_items, not set(below).isdisjoint(_WHOLE_ANSWERS)
+    if sum(signs) < 2 or not top[0] or below[key or 0]:
         return None
     questions = pd.Series([question or None for question in top]).ffill().tolist()
     items = ["" if item in _WHOLE_ANSWERS else item for item in below]
     names = [
-        f"{question} - {item}" if item else question for question, item in zip(questions, items, strict=True)
+        f"{question} - {item}" if item else own
+        for question, item, own in zip(questions, items, top, strict=True)
     ]
     return Survey(names, 2, _items(questions, items))
 
-# %% ../../nbs/files/surveys.ipynb #862384dc
+# %% ../../nbs/files/surveys.ipynb #425d9115
 def survey_header(rows: list[list[str]], header_row: int | None = None) -> Survey | None:
-    "The header of a file that begins with `rows`, if a survey tool wrote it."
-    if len(rows) < 2 or not rows[0] or header_row not in (None, 1, 2):
-        return None
-    width = max(map(len, rows[:2]))
-    head = [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows[:3]]
-    return _qualtrics(head, header_row) or _survey_monkey(head)
+    "The header of a file that begins with `rows`, if a survey tool wrote it. Titles and empty rows are passed over."
+    filled = [place for place, row in enumerate(rows[:12]) if any(map(str.strip, row))]
+    for start in range(len(filled) - 1):
+        places = filled[start : start + 3]
+        if header_row is not None and header_row - 1 not in places[:2]:
+            continue
+        width = max(len(rows[place]) for place in places[:2])
+        head = [([cell.strip() for cell in rows[place]] + [""] * width)[:width] for place in places]
+        if survey := _qualtrics(head, header_row == places[1] + 1) or _survey_monkey(*head[:2]):
+            return survey._replace(n_rows=places[survey.n_rows - 1] + 1)
+    return None
 
 # %% ../../nbs/files/surveys.ipynb #e37eb987
 def with_ticks(cells: pd.DataFrame, survey: Survey) -> pd.DataFrame:
