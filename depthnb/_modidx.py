@@ -3759,6 +3759,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                     'depthnb/views/batch_passes.py'),
                                             'depthnb.views.batch_passes._new_rows': ( 'views/batch_passes.html#_new_rows',
                                                                                       'depthnb/views/batch_passes.py'),
+                                            'depthnb.views.batch_passes.corrected_columns': ( 'views/batch_passes.html#corrected_columns',
+                                                                                              'depthnb/views/batch_passes.py'),
                                             'depthnb.views.batch_passes.with_batches_of': ( 'views/batch_passes.html#with_batches_of',
                                                                                             'depthnb/views/batch_passes.py'),
                                             'depthnb.views.batch_passes.without_batch_effects': ( 'views/batch_passes.html#without_batch_effects',

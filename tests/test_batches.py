@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
+from depthnb.cli.arguments import main
 from depthnb.cluster.dlcc.labelling import schema_of
 
 TYPES = {"site": "batch"}
@@ -88,6 +89,20 @@ def test_a_new_batch_is_corrected_from_its_own_rows(model, tmp_path):
     assert np.array_equal(loaded.predict(lazy), labels)
     assert np.allclose(loaded.assign(lazy).compute()["outlier_score"], loaded.assign(new)["outlier_score"])
     assert "west" not in schema_of(loaded).batches.effects
+
+
+def test_the_command_corrects_each_site_of_a_file(model, tmp_path):
+    X.to_csv(tmp_path / "sites.csv", index=False)
+    dn.save(model, tmp_path / "model.dnb")
+    main(
+        [
+            "predict",
+            *(str(tmp_path / name) for name in ("model.dnb", "sites.csv")),
+            "-o",
+            str(tmp_path / "out.csv"),
+        ]
+    )
+    assert np.array_equal(pd.read_csv(tmp_path / "out.csv")["cluster"], model.labels_)
 
 
 def test_too_few_rows_are_told_of(model):

@@ -85,7 +85,7 @@ def as_matrix(table: Any) -> Any:
         return values
     return check_table(table, accept_sparse=True)
 
-# %% ../../nbs/columns/schema.ipynb #fbeaee58
+# %% ../../nbs/columns/schema.ipynb #d208828d
 def _tell_of_spellings(name: Any, levels: dict[Any, Any]) -> tuple[str, ...]:
     "Warn of the text among the keys of `levels` that is taken for other text, and return it."
     are_text = [cell for cell, level in levels.items() if isinstance(cell, str) and isinstance(level, str)]
@@ -118,8 +118,8 @@ class Column:
 
     @property
     def is_left_out(self) -> bool:
-        "Whether rows are not compared by this column. Its cells are encoded as gaps."
-        return self.type in ("ignored", "outcome", "batch")
+        "Whether the column has no part in any label, so that later tables may lack it."
+        return self.type in ("ignored", "outcome")
 
     @property
     def period(self) -> float:
@@ -150,7 +150,7 @@ class Column:
         return np.array([*(np.nan if place < 0 else place for place in places), np.nan])[codes]
 
     def encode(self, column: pd.Series) -> FloatArray:
-        if self.is_left_out:
+        if self.is_left_out or self.type == "batch":
             return np.full(len(column), np.nan)
         column = plain(column)
         if self.vectors is not None:
@@ -330,7 +330,7 @@ def with_ordered_levels(schema: Schema, frame: pd.DataFrame) -> Schema:
         columns[place] = replace(column, levels=levels, spellings=tuple(compress(column.spellings, is_kept)))
     return replace(schema, columns=tuple(columns))
 
-# %% ../../nbs/columns/schema.ipynb #3800e62a
+# %% ../../nbs/columns/schema.ipynb #64e1d8c2
 _FEWEST_NUMBERED = 30  # a shorter table that is nothing but runs of whole numbers is meant to be clustered
 
 
@@ -363,7 +363,7 @@ def infer_schema(
             columns.append(_scale(plain(frame.iloc[:, place]), inference.levels, name in given))
         else:
             columns.append(_typed(plain(frame.iloc[:, place]), inference.type, text_model))
-    if all(column.is_left_out for column in columns):
+    if all(column.is_left_out or column.type == "batch" for column in columns):
         raise ValueError(
             f"No column can be clustered: all of {first_few([*frame.columns])} are left out. "
             "Free text and dates count only if column_types gives them the type 'text' or 'date'."

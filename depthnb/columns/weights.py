@@ -15,7 +15,7 @@ import pandas as pd
 from .schema import Schema
 from ..core.validation import check_real, first_few
 
-# %% ../../nbs/columns/weights.ipynb #3225954c
+# %% ../../nbs/columns/weights.ipynb #fe41f41a
 _PLACE = ("latitude", "longitude")
 
 
@@ -48,7 +48,7 @@ def weighted_schema(schema: Schema, weights: Mapping[Any, float]) -> Schema:
     columns = []
     for column in schema.columns:
         weight = of_place if column.type in _PLACE else weights.get(column.name)
-        if weight and column.is_left_out:
+        if weight and (column.is_left_out or column.type == "batch"):
             raise ValueError(
                 f"Column {column.name!r} has a weight, but is left out of the fit; give it a type in column_types."
             )

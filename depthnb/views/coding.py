@@ -70,11 +70,11 @@ class Coding:
         numbers = np.maximum(self.numbers.steps, jumps)
         return JITTER * np.concatenate([numbers, *places, *(part.steps for part in self._stepped)])
 
-# %% ../../nbs/views/coding.ipynb #599628bb
+# %% ../../nbs/views/coding.ipynb #2d58bc8c
 def _fit_block(values: FloatArray, schema: Schema, place: int) -> Block | None:
     column = schema.columns[place]
     if column.type in ("text", "vector"):
-        n_others = sum(not other.is_left_out for other in schema.columns) - 1
+        n_others = int(np.count_nonzero(~schema.where("ignored", "outcome", "batch"))) - 1
         return fit_texts(values, place, schema.spans[place], n_others)
     if column.type == "tags":
         return fit_tags(values, place, schema.spans[place])
