@@ -23,7 +23,7 @@ GRID = {"strategy": ["min", "max"], "n_neighbors": [10, 20], "delta": [0.2, 0.8]
 
 def test_shared_stages_give_what_separate_fits_give():
     table = pd.DataFrame(X, columns=list("abc"))
-    result = dn.sweep(dn.DLCC(), table, GRID)
+    result = dn.sweep(dn.DLCC(), table, GRID, "dc")
     for setting, row in zip(ParameterGrid(GRID), result.table.to_dict("records"), strict=True):
         model = dn.DLCC(**setting).fit(X)
         assert setting.items() <= row.items() and row["error"] is None
@@ -140,7 +140,7 @@ def test_a_large_table_is_scored_on_a_sample_whatever_its_order():
 
     def scores(rows, limit):
         model, grid = AgglomerativeClustering(), {"n_clusters": [1, 3, 12]}
-        return dn.sweep(model, rows, grid, max_scored_rows=limit).table["score"]
+        return dn.sweep(model, rows, grid, "dc", max_scored_rows=limit).table["score"]
 
     exact, sampled = scores(table, None), scores(table, 600)
     assert sampled.equals(scores(table[::-1], 600)) and not sampled.equals(exact)

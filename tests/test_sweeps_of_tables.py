@@ -11,7 +11,7 @@ TABLE = subscribers().drop(columns=["customer_id", "churn"])
 GRID = {"n_clusters": [3, 6]}
 
 
-@pytest.mark.parametrize("scoring", ["dc", "silhouette", "calinski_harabasz", "stability"])
+@pytest.mark.parametrize("scoring", ["expected_ari", "dc", "silhouette", "calinski_harabasz", "stability"])
 def test_each_score_takes_categories_and_gaps_in_any_order(scoring):
     result = dn.sweep(dn.DLCC(), TABLE, GRID, scoring)
     renamed = TABLE.assign(contract=TABLE["contract"].str[::-1])[::-1]

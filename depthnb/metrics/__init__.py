@@ -16,15 +16,16 @@ if TYPE_CHECKING:
 
 # Names load on first use, as in the package itself.
 _HOMES = {
-    "adjusted_concordance": "concordance",
-    "cluster_entropy": "confusion",
-    "cluster_stability": "stability",
-    "dc_score": "dc",
-    "depth_concentration": "silhouette",
-    "depth_silhouette": "silhouette",
-    "misclustering_rate": "confusion",
-    "normalized_concordance": "concordance",
-    "relative_average_depth": "rad",
+    "adjusted_concordance": "metrics.concordance",
+    "cluster_entropy": "metrics.confusion",
+    "cluster_stability": "metrics.stability",
+    "dc_score": "metrics.dc",
+    "depth_concentration": "metrics.silhouette",
+    "depth_silhouette": "metrics.silhouette",
+    "expected_ari": "search.judging",  # it runs the automatic fit, which lies above this folder
+    "misclustering_rate": "metrics.confusion",
+    "normalized_concordance": "metrics.concordance",
+    "relative_average_depth": "metrics.rad",
 }
 
 __all__ = [*_HOMES]
@@ -33,7 +34,7 @@ __all__ = [*_HOMES]
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"depthnb.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

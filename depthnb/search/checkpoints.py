@@ -127,7 +127,7 @@ def _owner(folder: Path) -> dict[str, Any] | None:
         warnings.warn(message, stacklevel=5)
     return owner
 
-# %% ../../nbs/search/checkpoints.ipynb #e1e20921
+# %% ../../nbs/search/checkpoints.ipynb #3d9e9a43
 def open_checkpoint(folder: FilePath, identity: dict[str, Any], scoring: Any) -> Checkpoint:
     "Start a checkpoint, or resume one that was made for the same `identity`."
     folder = Path(folder)
@@ -143,6 +143,11 @@ def open_checkpoint(folder: FilePath, identity: dict[str, Any], scoring: Any) ->
         )
     changed = [name for name in prints if found.get(name) != prints[name]]
     changed = [name for name in changed if found.get(name) != fingerprint(as_in_pandas_2(identity[name]))]
+    if changed == ["scoring"] and found.get("scoring") == fingerprint(("dc", identity["scoring"][1])):
+        raise ValueError(
+            f"The checkpoint {folder} belongs to a sweep with different scoring: the DC score, which used to be "
+            'the default. To resume it, give scoring="dc" (--scoring dc); or else use another folder.'
+        )
     if changed:
         raise ValueError(
             f"The checkpoint {folder} belongs to a sweep with different {' and '.join(changed)}; "

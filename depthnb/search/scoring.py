@@ -36,8 +36,8 @@ def _on_clustered_rows(score: Callable[..., float], X: Any, rows: IntArray, labe
     value = float(score(X[rows], labels[rows]))
     return min(value, value * float(np.mean(labels >= 0)))
 
-# %% ../../nbs/search/scoring.ipynb #f048ef1a
-SCORES = ("dc", "silhouette", "calinski_harabasz", "stability", "ari")
+# %% ../../nbs/search/scoring.ipynb #c96de86b
+SCORES = ("expected_ari", "dc", "silhouette", "calinski_harabasz", "stability", "ari")
 
 
 def check_scoring(scoring: Any, X: Any, y: Any) -> None:
@@ -48,12 +48,12 @@ def check_scoring(scoring: Any, X: Any, y: Any) -> None:
         raise ValueError("scoring='ari' compares with known labels; give them as y.")
     if scoring in ("dc", "calinski_harabasz") and sparse.issparse(X):
         raise ValueError(
-            f"scoring={scoring!r} needs a dense table; use 'silhouette', 'stability', 'ari' or a function."
+            f"scoring={scoring!r} needs a dense table; use 'expected_ari', 'silhouette', 'stability', 'ari' or a function."
         )
 
 
 def label_scorer(scoring: Any, X: Any, y: Any, max_rows: int | None = None) -> Callable[[IntArray], float]:
-    "A function from labels to their score, with the work that all partitions share already done. Not for stability."
+    "A function from labels to any score but the default and stability, with the shared work already done."
     if callable(scoring):
         return partial(scoring, X)
     is_sampled = max_rows is not None and X.shape[0] > max_rows

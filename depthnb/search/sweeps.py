@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['SweepResult', 'sweep']
 
-# %% ../../nbs/search/sweeps.ipynb #40126c80
+# %% ../../nbs/search/sweeps.ipynb #49733bc4
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -18,13 +18,11 @@ import pandas as pd
 from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import ParameterGrid
-from threadpoolctl import threadpool_limits
 
 from ..cluster.dlcc.estimator import DLCC
-from ..cluster.dlcc.parameters import has_view
-from ..cluster.dlcc.shared import fit_shared, labels_shared, share_stages
 from ..core.blocks import finished_tasks, workers
 from ..core.display import notebook_html
+from ..core.estimator import algorithm_revisions
 from ..core.files import FilePath
 from ..core.sending import current_client
 from ..core.validation import FloatArray, IntArray, check_integer
@@ -32,9 +30,10 @@ from ..metrics.stability import checked_rows, mean_overlaps, subsamples
 from ..partitions.table import check_weights, take_rows
 from .checkpoints import Checkpoint, close_checkpoint, open_checkpoint, resumed_outcomes
 from .fingerprints import fingerprint, stable_parameters
+from .fitting import Fitter, fitter_for
 from .scoring import check_scoring, objection, table_scorer
 
-# %% ../../nbs/search/sweeps.ipynb #9d783101
+# %% ../../nbs/search/sweeps.ipynb #3f93475e
 _Setting: TypeAlias = dict[str, Any]
 _Outcome: TypeAlias = dict[str, Any]
 
@@ -42,52 +41,21 @@ _Outcome: TypeAlias = dict[str, Any]
 def _configured(estimator: Any, setting: _Setting) -> Any:
     return clone(estimator).set_params(**clone(setting, safe=False))
 
-
-@dataclass(frozen=True)
-class _Fitter:
-    "Fits settings to one table."
-
-    table: Any
-    options: dict[str, Any]  # of each fit
-    stages: Any = None
-
-    def labels(self, model: Any) -> IntArray:
-        if self.stages is not None and not has_view(model):
-            return labels_shared(model, self.stages)
-        with threadpool_limits(1, "openmp"):  # scikit-learn's own threads would multiply ours
-            return np.maximum(np.asarray(model.fit_predict(self.table, **self.options), dtype=np.intp), -1)
-
-    def fit(self, model: Any) -> Any:
-        if self.stages is not None:
-            return fit_shared(model, self.table, self.stages)
-        with threadpool_limits(1, "openmp"):  # so that sums round as they did when it was scored
-            return model.fit(self.table, **self.options)
-
-
-def _fitter(estimator: Any, settings: list[_Setting], table: Any, weights: FloatArray | None) -> _Fitter:
-    if weights is not None:
-        return _Fitter(table, {"sample_weight": weights})
-    models = [_configured(estimator, setting) for setting in settings]
-    if type(estimator) is DLCC and not all(map(has_view, models)):
-        with suppress(ValueError, TypeError):  # each setting that needs numbers will say so
-            return _Fitter(table, {}, share_stages(models, table))
-    return _Fitter(table, {})
-
-# %% ../../nbs/search/sweeps.ipynb #6e0a6a9d
+# %% ../../nbs/search/sweeps.ipynb #92e881ae
 @dataclass(frozen=True)
 class _Job:
     estimator: Any
-    fitter: _Fitter
+    fitter: Fitter
     scorer: Callable[[IntArray], float] | None  # None scores by stability
     samples: list[IntArray]
-    refitters: list[_Fitter]
+    refitters: list[Fitter]
     y: Any
     scores: dict[str, float] = field(default_factory=dict)
 
     def score(self, setting: _Setting, labels: IntArray) -> float:
         if self.scorer is None:
-            refits = [fitter.labels(_configured(self.estimator, setting)) for fitter in self.refitters]
-            sizes = np.bincount(labels + 1, self.fitter.options.get("sample_weight"))
+            refits = [fitter.partition(_configured(self.estimator, setting))[0] for fitter in self.refitters]
+            sizes = np.bincount(labels + 1, self.fitter.weights)
             return float(mean_overlaps(labels, self.samples, refits) @ sizes[1:] / sizes.sum())
         if (key := fingerprint(labels)) not in self.scores:
             self.scores[key] = float(self.scorer(labels))
@@ -102,7 +70,7 @@ def _failure(error: BaseException, seconds: float = np.nan) -> _Outcome:
 def _try_setting(setting: _Setting, job: _Job) -> _Outcome:
     start = time.perf_counter()
     try:
-        labels = job.fitter.labels(_configured(job.estimator, setting))
+        labels, figures = job.fitter.partition(_configured(job.estimator, setting))
         outcome = {"score": job.score(setting, labels), "n_clusters": len(np.unique(labels[labels >= 0]))}
     except Exception as error:
         return _failure(error, time.perf_counter() - start) | {
@@ -110,7 +78,7 @@ def _try_setting(setting: _Setting, job: _Job) -> _Outcome:
         }
     if job.y is not None:
         outcome["ari"] = float(adjusted_rand_score(job.y, labels))
-    return outcome | {"seconds": time.perf_counter() - start, "note": objection(labels)}
+    return outcome | figures | {"seconds": time.perf_counter() - start, "note": objection(labels)}
 
 # %% ../../nbs/search/sweeps.ipynb #ec6f9049
 def _outcomes(settings: dict[int, _Setting], job: _Job, client: Any) -> Iterator[tuple[int, _Outcome]]:
@@ -167,8 +135,9 @@ class SweepResult:
         failed = f", of which {count} failed" if (count := table["error"].count()) else ""
         return notebook_html(f"The best {len(best)} of {len(table)} settings{failed}. In full: .table", best)
 
-# %% ../../nbs/search/sweeps.ipynb #4e97e704
-_RESULTS = ["score", "n_clusters", "seconds", "error", "rank", "note", "ari"]
+# %% ../../nbs/search/sweeps.ipynb #252dd0b5
+_RESULTS = ["score", "n_clusters", "seconds", "error", "rank", "note", "ari", "confidence", "stability"]
+_OPTIONAL = _RESULTS[-3:]
 
 
 def _tabulate(
@@ -180,11 +149,13 @@ def _tabulate(
     swept = {title: column(settings, name) for name, title in columns.items()}
     table = pd.DataFrame({title: v if v.isna().any() else v.infer_objects() for title, v in swept.items()})
     table = table.reindex(range(len(settings))).assign(**{name: column(outcomes, name) for name in _RESULTS})
-    table = table.astype({"score": float, "n_clusters": "Int64", "seconds": float, "ari": float})
+    table = table.astype(
+        {"score": float, "n_clusters": "Int64", "seconds": float} | dict.fromkeys(_OPTIONAL, float)
+    )
     scored = table[table["score"].notna()]
     order = np.lexsort((-scored["score"], scored["note"].notna() & objects))
     table["rank"] = pd.Series(np.arange(1, len(order) + 1), scored.index[order], dtype="Int64")
-    return table if table["ari"].notna().any() else table.drop(columns="ari")
+    return table.drop(columns=[name for name in _OPTIONAL if table[name].isna().all()])
 
 
 def _check_grid(estimator: Any, grid: Any) -> list[_Setting]:
@@ -197,7 +168,12 @@ def _check_grid(estimator: Any, grid: Any) -> list[_Setting]:
         _configured(estimator, setting)  # a misspelt name would fail every row
     return settings
 
-# %% ../../nbs/search/sweeps.ipynb #6c01e1dc
+# %% ../../nbs/search/sweeps.ipynb #12793c5b
+def _scorer_state(scoring: Any) -> Any:
+    "What a stored score depends on. The judge changes whenever the automatic fit does."
+    return [scoring, algorithm_revisions(DLCC())] if scoring == "expected_ari" else scoring
+
+
 def _open(
     folder: FilePath, estimator: Any, names: list[str], X: Any, y: Any, scoring: Any, limit: int | None
 ) -> Checkpoint:
@@ -212,14 +188,14 @@ def _open(
         "estimator": [type(estimator).__qualname__, fixed],
         "scoring": (scoring, limit),
     }
-    return open_checkpoint(folder, identity, scoring)
+    return open_checkpoint(folder, identity, _scorer_state(scoring))
 
-# %% ../../nbs/search/sweeps.ipynb #db93383c
+# %% ../../nbs/search/sweeps.ipynb #dc175f4e
 def sweep(
     estimator: Any,
     X: Any,
     grid: Any,
-    scoring: Any = "dc",
+    scoring: Any = "expected_ari",
     y: Any = None,
     client: Any = None,
     checkpoint: FilePath | None = None,
@@ -238,8 +214,9 @@ def sweep(
         It may have categories and gaps if the estimator takes them, as `DLCC()` does, or is a `Pipeline`.
     grid : dict or list of dict
         A list of values for each parameter, as in `ParameterGrid`.
-    scoring : str or callable, default="dc"
-        "dc", "silhouette", "calinski_harabasz", "stability", "ari" or `function(X, labels)`; larger is better.
+    scoring : str or callable, default="expected_ari"
+        The default is `metrics.expected_ari`. The others are "dc", which is the paper's, "silhouette",
+        "calinski_harabasz", "stability", "ari" and any `function(X, labels)`. Larger is better.
     y : array-like of shape (n_rows,), optional
         Known labels. They only score, and no fit sees them.
     client : distributed.Client, optional
@@ -263,7 +240,7 @@ def sweep(
     >>> import depthnb as dn
     >>> from sklearn.datasets import make_blobs
     >>> X, _ = make_blobs(90, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
-    >>> dn.sweep(dn.BisectingSpatialMedian(), X, {"n_clusters": [2, 3, 4]}, "silhouette").best_params_
+    >>> dn.sweep(dn.BisectingSpatialMedian(), X, {"n_clusters": [2, 3, 4]}).best_params_
     {'n_clusters': 3}
     """
     settings = _check_grid(estimator, grid)
@@ -285,7 +262,7 @@ def sweep(
     client = client or current_client()
     with workers(n_jobs, client), ExitStack() as ending:
         if kept:
-            ending.callback(close_checkpoint, kept, scoring)
+            ending.callback(close_checkpoint, kept, _scorer_state(scoring))
         job = _prepare(estimator, [*pending.values()], table, values, scoring, y, limit, weights)
         for index, outcome in _outcomes(pending, job, client):
             outcomes[index] = outcome
@@ -297,11 +274,11 @@ def sweep(
             warnings.warn("No setting has a score; see the table's error and note columns.", stacklevel=2)
             return SweepResult(rows, columns, None, None, None)
         best = int(rows["rank"].idxmin())
-        fitter = job.fitter if best in pending else _fitter(estimator, [], table, weights)
+        fitter = job.fitter if best in pending else Fitter(table, weights)
         model = fitter.fit(_configured(estimator, settings[best]))
     return SweepResult(rows, columns, settings[best], float(rows["score"][best]), model)
 
-# %% ../../nbs/search/sweeps.ipynb #22b2c458
+# %% ../../nbs/search/sweeps.ipynb #8c5ce800
 def _prepare(
     estimator: Any,
     settings: list[_Setting],
@@ -314,13 +291,16 @@ def _prepare(
 ) -> _Job:
     by_stability = scoring == "stability"
     samples = subsamples(values) if by_stability else []
+    models = [_configured(estimator, setting) for setting in settings]
     refitters = [
-        _fitter(estimator, settings, take_rows(table, rows), None if weights is None else weights[rows])
+        fitter_for(models, take_rows(table, rows), None if weights is None else weights[rows])
         for rows in samples
     ]
-    if types := getattr(estimator, "column_types", None):  # its numbers may stand for levels or places
-        values = pd.DataFrame(table)
-    scorer = (
-        table_scorer(scoring, values, y, limit, weights, types) if settings and not by_stability else None
-    )
-    return _Job(estimator, _fitter(estimator, settings, table, weights), scorer, samples, refitters, y)
+    fitter = fitter_for(models, table, weights)
+    scorer: Callable[[IntArray], float] | None = None
+    if settings and scoring == "expected_ari":
+        scorer = fitter.judge(estimator)
+    elif settings and not by_stability:
+        types = getattr(estimator, "column_types", None)  # its numbers may stand for levels or places
+        scorer = table_scorer(scoring, pd.DataFrame(table) if types else values, y, limit, weights, types)
+    return _Job(estimator, fitter, scorer, samples, refitters, y)
