@@ -41,7 +41,11 @@ FORMATS = ["%Y-%m-%d", "%Y-%m", "%Y-%m-%dT%H:%M:%SZ", "%d.%m.%Y", "%m/%d/%y %H:%
 FORMATS += ["%b %Y", "%B %d, %Y", "%d%b%Y", "%Y%m%d", "%Y%m%d%H%M%S"]
 CELLS = {  # a type, the cells of the fit, and later ones if they differ
     "numbers": ("number", [1.5, -2e-9, 3e150, None], None),
-    "levels": ("category", ["Gold", "Économie", "Straße", "Да"], ["GOLD ", "ÉCONOMIE", "STRASSE", "ДА", "\tgold", "", "tin"]),
+    "levels": (
+        "category",
+        ["Gold", "Économie", "Straße", "Да"],
+        ["GOLD ", "ÉCONOMIE", "STRASSE", "ДА", "\tgold", "", "tin"],
+    ),
     "codes": ("code", ["mb", "MB", "kb"], ["MB", " mb", "KB"]),
     "numbered levels": ("category", [10, 20, 30], [10.0, 30.0, 25.0, None]),
     "mixed levels": ("category", ["1", "2", "4 or more"], [1.0, 2.0, None]),
@@ -55,7 +59,10 @@ CELLS = {  # a type, the cells of the fit, and later ones if they differ
     "text, then dates": ("date", STAMPS.dt.strftime("%d.%m.%Y"), STAMPS),
     **{form: ("date", STAMPS.dt.strftime(form), None) for form in FORMATS},
     **{f"{period} of stamps": (f"cyclic:{period}", STAMPS, None) for period in (24, 7, 12, 365)},
-    **{f"{period} in UTC": (f"cyclic:{period}", IN_NEW_YORK, IN_NEW_YORK.dt.tz_convert("UTC")) for period in (24, 7)},
+    **{
+        f"{period} in UTC": (f"cyclic:{period}", IN_NEW_YORK, IN_NEW_YORK.dt.tz_convert("UTC"))
+        for period in (24, 7)
+    },
     "clock": ("cyclic:24", ["23:30", "6:05:10", "12:15 AM", "12:15 pm", "7.5", None], None),
     "hours": ("cyclic:24", [0.5, 23.0, -1.0, 1e-7], None),
     "weekdays": ("cyclic:7", ["Sunday", "mon", "Thursday", "2024-03-01"], None),
@@ -90,13 +97,23 @@ def fitted(case):
     rng, groups = np.random.default_rng(0), np.arange(600) % 3
     table, options = subscribers(600), {"column_types": {"customer_id": "ignored", "churn": "outcome"}}
     if case == "times and places":
-        table = pd.DataFrame({"north": rng.normal(20 * groups, 5), "east": rng.normal(175 + 9 * groups, 3) % 360 - 180})
+        table = pd.DataFrame(
+            {"north": rng.normal(20 * groups, 5), "east": rng.normal(175 + 9 * groups, 3) % 360 - 180}
+        )
         table["joined"] = pd.Timestamp("2020") + pd.to_timedelta(rng.normal(400 * groups, 150).round(), "D")
         table["hour"], table["late"] = rng.normal(8 * groups, 3) % 24, rng.normal(23 + groups, 1) % 24
-        types = {"north": "latitude", "east": "longitude", "joined": "date", "hour": "cyclic:24", "late": "cyclic:24"}
+        types = {
+            "north": "latitude",
+            "east": "longitude",
+            "joined": "date",
+            "hour": "cyclic:24",
+            "late": "cyclic:24",
+        }
         options = {"column_types": types, "n_clusters": 5}
     elif case == "wide":  # so that rows are put on a sphere
-        table = pd.DataFrame(rng.normal(size=(600, 24)) @ rng.normal(size=(24, 120)) + rng.normal(0, 0.5, (600, 120)))
+        table = pd.DataFrame(
+            rng.normal(size=(600, 24)) @ rng.normal(size=(24, 120)) + rng.normal(0, 0.5, (600, 120))
+        )
         table, options = table.add_prefix("x"), {"n_clusters": 4}
     elif case == "rare":
         table, options = pd.DataFrame(rng.normal(size=(150_000, 2)), columns=["a", "b"]), {}
@@ -109,7 +126,9 @@ def fitted(case):
     return model.split(0, 3) if case == "split" else model, table.head(600)
 
 
-@pytest.mark.parametrize("case", ["mixed", "split", "least size", "times and places", "wide", "rare", "equal rows"])
+@pytest.mark.parametrize(
+    "case", ["mixed", "split", "least size", "times and places", "wide", "rare", "equal rows"]
+)
 def test_the_query_labels_as_predict_does(database, case):
     model, table = fitted(case)
     predictor = fitted_clustering(model).predictor
@@ -152,10 +171,14 @@ def test_every_dialect_parses_as_one_select_with_the_text_intact(dialect):
 
 def test_words_for_gaps_and_rows_that_are_skipped(database):
     (dialect, run), (model, table) = database, fitted("mixed")
-    coded = table.assign(bill=table["bill"].fillna(-999), months=table["months"].astype(str).mask(table.index < 9, " Unknown"))
+    coded = table.assign(
+        bill=table["bill"].fillna(-999), months=table["months"].astype(str).mask(table.index < 9, " Unknown")
+    )
     table = table.assign(months=table["months"].mask(table.index < 9))
     for skips_gaps in False, True:
-        query = select_of(fitted_clustering(model), "t", dialect, missing=["-999", "unknown"], skips_gaps=skips_gaps)
+        query = select_of(
+            fitted_clustering(model), "t", dialect, missing=["-999", "unknown"], skips_gaps=skips_gaps
+        )
         expected = np.where(skips_gaps & table.isna().any(axis=1), np.nan, model.predict(table))
         np.testing.assert_array_equal(run(query, coded, "t")["cluster"].astype(float), expected)
 

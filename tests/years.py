@@ -40,7 +40,11 @@ def year(seed, n_months=12, n_rows=400, events=EVENTS):
         direction = rng.normal(size=width)
         direction /= np.linalg.norm(direction)
         one = np.arange(len(centres)) == rng.integers(len(centres))
-        steps = {"all shift": 5 * direction, "one shifts": 4 * np.outer(one, direction), "creep": direction / 2}
+        steps = {
+            "all shift": 5 * direction,
+            "one shifts": 4 * np.outer(one, direction),
+            "creep": direction / 2,
+        }
         if _is_roomy(moved := centres + steps.get(event, 0)):
             centres = moved
         present = shares * ~(one & (event == "absence"))
@@ -51,7 +55,9 @@ def year(seed, n_months=12, n_rows=400, events=EVENTS):
         rows = pd.DataFrame(rng.normal(centres[groups])).add_prefix("x")
         rows["plan"] = rng.choice(["basic", "plus"], n_rows)
         if seed % 3 == 0:
-            rows["day"] = pd.Timestamp("2024-01-01") + pd.to_timedelta(30 * number + rng.integers(0, 30, n_rows), "D")
+            rows["day"] = pd.Timestamp("2024-01-01") + pd.to_timedelta(
+                30 * number + rng.integers(0, 30, n_rows), "D"
+            )
         if event == "empty":
             rows[rng.choice(["x0", "plan"])] = np.nan
         if event == "cents":

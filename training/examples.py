@@ -22,7 +22,7 @@ from depthnb.core.validation import FloatArray, IntArray
 from depthnb.partitions.working_sample import Sample, thinned
 from generator import draw_table
 
-# %% examples.ipynb #f8babfaa
+# %% examples.ipynb #7de55b5e
 @dataclass(frozen=True)
 class Example:
     "The candidates that meet one request on one table."
@@ -78,8 +78,8 @@ def examples_of(kind: str, number: int) -> list[Example]:
             return []
         # Without its islands, so that the ranker learns to tell such partitions too.
         hearing, heard = hearing_of(sample.take(rows), viewed.view, points, 0 * rows, Settings("auto"))
-        if number % 24 == 5 and kind != "latent classes":
-            graph = replace(hearing.graph, distances=None, cells=None, has_signal=True)
+        if number % 24 == 5:
+            graph = replace(hearing.graph, distances=None, has_categories=False, has_signal=True)
             hearing = Hearing(graph, hearing.weights, hearing.islands)
         truth = table.labels[kept][rows[heard]]
         found = _examples(kind, hearing, truth, None)

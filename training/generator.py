@@ -6,7 +6,7 @@
 __all__ = ['SCALES', 'KINDS', 'instruments', 'on_scale', 'recorded', 'with_nuisance', 'odd_corner', 'with_near_copies', 'Table',
            'draw_table']
 
-# %% generator.ipynb #4ea7139d
+# %% generator.ipynb #bdbc2eb7
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,10 @@ from structures import (
     blob_field,
     catalogue,
     centres,
+    cluttered,
+    crossing_lines,
     ellipsoids,
+    far_groups,
     figures,
     grades,
     handful,
@@ -183,7 +186,7 @@ def with_near_copies(rng: Rng, frame: pd.DataFrame, labels: IntArray) -> tuple[p
     copied = {name: frame[name].to_numpy()[sources[:, place]] for place, name in enumerate(frame)}
     return pd.DataFrame(copied), labels
 
-# %% generator.ipynb #0b4b71e5
+# %% generator.ipynb #ed3e72fe
 KINDS = {
     "ellipsoids": 320,
     "taxonomies": 240,
@@ -209,7 +212,10 @@ KINDS = {
     "baskets": 80,
     "minority": 90,
     "handful": 70,
-    "population": 900,
+    "crossing lines": 60,
+    "far groups": 50,
+    "cluttered": 70,
+    "population": 1000,
     "documents": 60,
     "ticked boxes": 30,
     "times": 50,
@@ -231,6 +237,9 @@ _AS_THEY_ARE = {
     "catalogues": catalogue,
     "minority": minority,
     "handful": handful,
+    "crossing lines": crossing_lines,
+    "far groups": far_groups,
+    "cluttered": cluttered,
     "population": population,
 }
 _ROWS = {
@@ -311,8 +320,8 @@ def draw_table(kind: str, number: int) -> Table:
         n_rows *= 3  # a few are as large as the working sample gets
     if kind in _TYPED:
         return Table(kind, *_TYPED[kind](rng, n_rows))
-    if kind == "population" and n_rows >= 80 and number % 8 == 7:
-        return Table(kind, *_TYPED[str(rng.choice([*_TYPED], p=[0.25, 0.25, 0.5]))](rng, n_rows, 1))
+    if kind == "population" and n_rows >= 80 and number % 5 == 4:
+        return Table(kind, *_TYPED[str(rng.choice([*_TYPED], p=[0.5, 0.15, 0.35]))](rng, n_rows, 1))
     rate = {
         "figures": 0.15,
         "touching blobs": 0.15,
@@ -322,6 +331,9 @@ def draw_table(kind: str, number: int) -> Table:
         "topics": 0,
         "catalogues": 0,
         "handful": 0,
+        "crossing lines": 0,
+        "far groups": 0,
+        "cluttered": 0,
         "population": 0.5,
         "minority": 0.3,
     }.get(kind, 1)

@@ -6,7 +6,7 @@
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
            'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'catalogue', 'blob_field',
            'figures', 'line_art', 'poster', 'tangle', 'topics', 'word_counts', 'latent_classes', 'baskets', 'minority',
-           'handful', 'population']
+           'handful', 'crossing_lines', 'far_groups', 'cluttered', 'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
@@ -443,15 +443,42 @@ def handful(rng: Rng, n_rows: int) -> Groups:
         size=(n_rows, width)
     ), labels
 
-# %% structures.ipynb #9699044d
+# %% structures.ipynb #f88d1b82
+def crossing_lines(rng: Rng, n_rows: int) -> Groups:
+    count, width = int(rng.choice([2, 2, 2, 3])), int(rng.choice([2, 2, 2, 3]))
+    labels = rng.choice(count, n_rows, p=rng.dirichlet(np.full(count, 20)))
+    angles = np.pi * (np.arange(count) + rng.uniform(-0.3, 0.3, count)) / count
+    along = rng.uniform(-2, 2, n_rows) if rng.random() < 0.6 else rng.normal(size=n_rows)
+    along += rng.choice([0, 0.6]) * rng.uniform(-1, 1, count)[labels]
+    points = along[:, None] * np.c_[np.cos(angles), np.sin(angles), 0 * angles][labels, :width]
+    return points @ rotation(rng, width) + rng.normal(0, log_uniform(rng, 0.02, 0.2), points.shape), labels
+
+
+def far_groups(rng: Rng, n_rows: int) -> Groups:
+    points, labels = blob_field(rng, n_rows, 100, (5, 14))
+    is_far = labels == labels.max()
+    return points + np.outer(is_far, log_uniform(rng, 5, 1_000) * rotation(rng, points.shape[1])[0]), labels
+
+
+def cluttered(rng: Rng, n_rows: int) -> Groups:
+    count, width = int(rng.integers(2, 9)), int(log_uniform(rng, 2, 13))
+    labels = memberships(rng, n_rows, count)
+    points = centres(rng, count, width, rng.uniform(6, 14))[labels] + rng.normal(size=(n_rows, width))
+    is_clutter, margin = rng.random(n_rows) < rng.uniform(0.03, 0.6), rng.uniform(0, 8)
+    points[is_clutter] = rng.uniform(
+        points.min(axis=0) - margin, points.max(axis=0) + margin, (is_clutter.sum(), width)
+    )
+    return points, np.where(is_clutter, -1, labels)
+
+# %% structures.ipynb #007a1e5f
 POPULATIONS = (
     "gaussian", "uniform", "student", "shares", "skewed factor", "lognormal", "counts", "zero-inflated",
-    "clipped", "categories",
+    "clipped", "categories", "product", "ring",
 )  # fmt: skip
 
 
 def population(rng: Rng, n_rows: int, kind: str | None = None) -> Groups:
-    kind = kind or rng.choice(POPULATIONS, p=np.array([3, 2, 3, 3, 4, 2, 2, 1, 1, 1]) / 22)
+    kind = kind or rng.choice(POPULATIONS, p=np.array([3, 2, 3, 3, 4, 2, 2, 1, 1, 1, 1.5, 1.5]) / 25)
     shape = n_rows, int(log_uniform(rng, 3 if kind == "shares" else 1.7, 32))
     n_factors = int(rng.integers(1, 4))
     loadings = rng.normal(size=(n_factors, shape[1])) * rng.choice([0, 0.5, 1, 2])
@@ -496,4 +523,13 @@ def population(rng: Rng, n_rows: int, kind: str | None = None) -> Groups:
         )
     elif kind == "categories":
         points = rng.integers(rng.integers(2, 6, shape[1]), size=shape).astype(float)
+    elif kind == "product":
+        quantities, prices = 1 + rng.poisson(log_uniform(rng, 1, 30), n_rows), np.exp(points[:, 0] / 2)
+        errors = np.exp(rng.normal(0, rng.choice([0, 0, 0.1]), n_rows))
+        points = np.c_[quantities, prices, quantities * prices * errors]
+    elif kind == "ring":
+        angles = rng.uniform(0, rng.choice([2 * np.pi, 2 * np.pi, 4]), n_rows)
+        points = np.c_[np.cos(angles), np.sin(angles)] + rng.normal(
+            0, log_uniform(rng, 0.005, 0.15), (n_rows, 2)
+        )
     return points, np.zeros(n_rows, np.intp)

@@ -74,7 +74,7 @@ def ticked_boxes(rng: Rng, n_rows: int, n_groups: int | None = None) -> Typed:
     frame = pd.DataFrame({"tags": ["; ".join(f"t{tag}" for tag in np.flatnonzero(row)) for row in ticks]})
     return _with_numbers(rng, frame, labels) if rng.random() < 0.5 else frame, labels, {"tags": "tags"}
 
-# %% typed.ipynb #d1c5b23e
+# %% typed.ipynb #7c099590
 def times(rng: Rng, n_rows: int, n_groups: int | None = None) -> Typed:
     n_groups = n_groups or int(rng.integers(2, 6))
     labels = _labels(rng, n_rows, n_groups)
@@ -90,7 +90,10 @@ def times(rng: Rng, n_rows: int, n_groups: int | None = None) -> Typed:
     for place, kind in enumerate(map(str, kinds)):
         column = shares(rng.random() < 0.5 and (place > 0 or n_groups == 1))
         if kind == "date":
-            frame[kind] = pd.Timestamp("2020") + pd.to_timedelta((700 * column).round(), "D")
+            days = (rng.choice([700, 700, 40]) * column).round() + rng.choice([0, 1]) * rng.uniform(
+                9, 17, n_rows
+            ) / 24
+            frame[kind] = pd.Timestamp("2020") + pd.to_timedelta(days, "D").round("s")
         elif kind == "number":
             frame[kind] = pd.to_timedelta((600 * np.exp(2 * column)).round(), "s")
         else:

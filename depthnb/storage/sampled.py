@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['NeighbourPredictor', 'InvertedFile', 'RareGroups', 'SampledPredictor', 'VotingPredictor']
 
-# %% ../../nbs/storage/sampled.ipynb #7e44b412
+# %% ../../nbs/storage/sampled.ipynb #3a6cffab
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.metrics.pairwise import nan_euclidean_distances
 
-from ..cluster.fitted.likelihood import held_out_score
+from ..cluster.fitted.likelihood import held_out_gains
 from ..cluster.fitted.memberships import borders_of
 from ..cluster.fitted.profiles import is_empty, over_blocks, read_rows
 from ..cluster.fitted.prototypes import TrainingRows
@@ -25,7 +25,7 @@ from ..neighbours.tree import Index, build_index, nearest
 from ..stats.space import Space
 from ..stats.ward import piece_means
 
-# %% ../../nbs/storage/sampled.ipynb #e906759a
+# %% ../../nbs/storage/sampled.ipynb #2903b630
 @dataclass(frozen=True)
 class NeighbourPredictor:
     "The labeller of a format 1 model."
@@ -67,11 +67,11 @@ class NeighbourPredictor:
     def memberships(self, values: Any) -> FloatArray:
         return self.standing.memberships(values)
 
-    def likelihood_gain(self, values: Any) -> float:
+    def likelihood_gains(self, values: Any) -> FloatArray:
         points = self.standing.points()
         no_jitter = np.zeros((points.shape[1],) * 2)
         rows = self.view.place(values)
-        return held_out_score(
+        return held_out_gains(
             rows, self.predict(values), points, self.standing.labels, np.ones(len(points)), no_jitter
         )
 

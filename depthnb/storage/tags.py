@@ -116,9 +116,9 @@ TAGS = {
     "Space": "stats.space:Space",
 }
 
-# %% ../../nbs/storage/tags.ipynb #5bf874db
+# %% ../../nbs/storage/tags.ipynb #00669530
 def _scikit_learn_class(name: str) -> Any:
-    found = re.fullmatch(r"sklearn\.([a-z]\w*):\w+", name)
+    found = re.fullmatch(r"sklearn\.([a-z]\w*)(?:(?<=feature_extraction)\.text)?:\w+", name)
     if not found or found[1] not in sklearn.__all__:
         return None
     try:
@@ -131,10 +131,12 @@ def _scikit_learn_class(name: str) -> Any:
 def _tag_at(module: str, name: str) -> str | None:
     return next((tag for tag, home in TAGS.items() if f"depthnb.{home}" == f"{module}:{name}"), None)
 
-# %% ../../nbs/storage/tags.ipynb #37c1656a
+# %% ../../nbs/storage/tags.ipynb #f3ce63b7
 def tag_of(kind: type) -> str | None:
     "The name under which a model stores `kind`, if it may."
-    public = f"{'.'.join(kind.__module__.split('.')[:2])}:{kind.__name__}"
+    parts = kind.__module__.split(".")
+    module = ".".join(parts if parts[1:] == ["feature_extraction", "text"] else parts[:2])
+    public = f"{module}:{kind.__name__}"
     return public if _scikit_learn_class(public) is kind else _tag_at(kind.__module__, kind.__qualname__)
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NARROW', 'SPARE_AXES', 'MOST_AXES', 'TableView', 'on_sphere', 'fit_view']
 
-# %% ../../nbs/views/table.ipynb #480992f2
+# %% ../../nbs/views/table.ipynb #091286bf
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,14 +16,20 @@ from ..columns.schema import Schema
 from ..core.rows import shuffled_order
 from ..core.validation import BoolArray, FloatArray, IntArray
 from ..stats.axes import count_signal_axes, principal_axes
-from ..stats.latent_classes import Cells
 from ..stats.space import independent_columns
 from .coding import Coding, fit_coding
 from .donors import donor_weights, fill_from_donors, fill_from_nearest
 from .numbers import Numbers, rounding_step, spread_ties
-from .relevance import are_exclusive, count_distant, has_valley, is_dependent, repeats_earlier
+from depthnb.views.relevance import (
+    are_exclusive,
+    are_products,
+    count_distant,
+    has_valley,
+    is_dependent,
+    repeats_earlier,
+)
 
-# %% ../../nbs/views/table.ipynb #7f09d781
+# %% ../../nbs/views/table.ipynb #82922631
 NARROW, SPARE_AXES, MOST_AXES = 20, 16, 64
 _CLIP, _DONORS = 4.0, 1_500
 _BLOCK_CELLS = 200_000  # so that a wide table is never held as float64
@@ -72,21 +78,9 @@ class TableView:
         blocks = [values[start : start + step] for start in range(0, max(len(values), 1), step)]
         return np.vstack([self.project(self.filled(self.coding.apply(block))) for block in blocks])
 
-    def cells(self, values: FloatArray) -> Cells | None:
-        "The kept columns of encoded rows as a latent class model reads them, if that suits the table."
-        owners = self.coding.owners[self.kept]
-        categories = [part for part in self.coding.levels if part.column in owners]
-        is_number = ~np.isin(owners, [part.column for part in categories])
-        if not _has_categories(self.coding, self.kept) or is_number.sum() > MOST_AXES:
-            return None
-        numbers = self.filled(self.coding.apply(values))[:, is_number].clip(-2 * _CLIP, 2 * _CLIP)
-        indicators = [values[:, [part.column]] == np.arange(max(2, len(part.steps))) for part in categories]
-        return Cells(
-            numbers - numbers.mean(axis=0),
-            self.coding.jitter[self.kept][is_number],
-            np.hstack(indicators, dtype=float),
-            np.arange(len(categories)).repeat([part.shape[1] for part in indicators]),
-        )
+    @property
+    def has_categories(self) -> bool:
+        return _has_categories(self.coding, self.kept)
 
     @property
     def jitter(self) -> FloatArray:
@@ -96,7 +90,7 @@ class TableView:
     @property
     def neighbour_jitter(self) -> FloatArray:
         "The part of `jitter` that is added before neighbours are found."
-        if _has_categories(self.coding, self.kept):  # a spike left sharp would outweigh the jittered levels
+        if self.has_categories:  # a spike left sharp would outweigh the jittered levels
             return self.jitter
         return self.axes.T * self.coding.neighbour_jitter[self.kept] ** 2 @ self.axes
 
@@ -157,7 +151,7 @@ def _have_joint_signal(coded: FloatArray) -> bool:
     filled /= filled.std(axis=0) + 1e-12
     return count_signal_axes(principal_axes(filled, 1)[0] / 1.03, len(filled)) > 0
 
-# %% ../../nbs/views/table.ipynb #0f7d3295
+# %% ../../nbs/views/table.ipynb #a4a9c6b0
 _TESTED_CELLS, _FEWEST_TESTED_ROWS = 400_000, 1_000
 
 
@@ -173,7 +167,8 @@ def _select_columns(
     rows = slice(max(_FEWEST_TESTED_ROWS, _TESTED_CELLS // len(schema.columns)))
     usable = np.ones(len(owners), bool)
     if n_numbers:
-        usable[:n_numbers] = ~_is_redundant(numbers.scaling.apply(values[rows, numbers.columns]))
+        own = values[rows, numbers.columns]
+        usable[:n_numbers] = ~_is_redundant(numbers.scaling.apply(own)) & ~are_products(own)
 
     plain = np.flatnonzero(usable & ~is_level)
     tested = np.r_[owners[plain], categories]

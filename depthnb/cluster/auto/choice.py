@@ -26,7 +26,7 @@ from ...partitions.working_sample import Sample
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #84775662
+# %% ../../../nbs/cluster/auto/choice.ipynb #768392d3
 def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
@@ -54,8 +54,7 @@ def hearing_of(
             points, jitter, view is None or view.has_signal, neighbours_wanted(settings), depth
         )
     if isinstance(view, TableView):
-        cells = view.cells(sample.values[rows]) if view.coding.levels else None
-        graph = replace(graph, jitter=view.jitter, cells=cells)
+        graph = replace(graph, jitter=view.jitter, has_categories=view.has_categories)
     weights = sample.counts[rows] * (sample.counts.sum() / sample.counts[rows].sum())
     has_weights = sample.schema is not None and any(
         column.weight not in (None, 1) for column in sample.schema.columns

@@ -5,21 +5,19 @@
 # %% auto #0
 __all__ = ['Frame', 'frame_of', 'ellipsoid_measures']
 
-# %% ../../../nbs/cluster/auto/ellipsoids.ipynb #15c7d6c3
+# %% ../../../nbs/cluster/auto/ellipsoids.ipynb #5789b900
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import xlogy
 
 from .graph import NeighbourGraph
 from ...core.compile import kernel
 from ...core.validation import FloatArray, IntArray
 from ...stats.axes import principal_axes
-from ...stats.latent_classes import Cells
 
-# %% ../../../nbs/cluster/auto/ellipsoids.ipynb #eee2594d
+# %% ../../../nbs/cluster/auto/ellipsoids.ipynb #6f281ba5
 _ROWS, _AXES, _FREEDOM = 2_000, 24, 10
 
 
@@ -30,7 +28,6 @@ class Frame(NamedTuple):
     points: FloatArray  # on the principal axes
     jitter: FloatArray
     log_likelihood: float  # of all the rows as one cluster
-    cells: Cells | None
 
 
 def _student_log_density(squared: FloatArray, n_axes: int) -> FloatArray:
@@ -49,8 +46,7 @@ def frame_of(graph: NeighbourGraph) -> Frame:
     squared = ((points @ whitener.T) ** 2).sum(axis=1) + ((whitener @ jitter) * whitener).sum()
     log_volume = float(np.log(np.diag(factor)).sum())
     likelihood = _student_log_density(squared, axes.shape[1]).mean() - log_volume
-    cells = None if graph.cells is None else graph.cells.take(slice(_ROWS))
-    return Frame(columns, points, jitter, likelihood, cells)
+    return Frame(columns, points, jitter, likelihood)
 
 # %% ../../../nbs/cluster/auto/ellipsoids.ipynb #6279bba4
 _BINS = 40  # between the two means; as many again lie on either side
@@ -122,7 +118,7 @@ def _separation(
         "distance": np.log(distances.clip(1, 12)).mean(),
     }
 
-# %% ../../../nbs/cluster/auto/ellipsoids.ipynb #6299d923
+# %% ../../../nbs/cluster/auto/ellipsoids.ipynb #7447b6f6
 def _distances_to_means(points: FloatArray, means: FloatArray, labels: IntArray) -> FloatArray:
     "Each row's squared distances to its own mean and to the nearest other."
     squared = (-2 * means) @ points.T
@@ -138,23 +134,6 @@ def _breadth(explained: FloatArray) -> float:
     return float(np.log((explained.sum() ** 2 + 1e-9) / (explained @ explained + 1e-9)))
 
 
-def _class_measures(cells: Cells, members: sparse.csr_array, sizes: IntArray) -> dict[str, float]:
-    n_rows = sizes.sum()
-    siblings = cells.owners[:, None] == cells.owners
-    table = members @ cells.indicators
-    totals = table.sum(axis=0)
-    within = -np.bincount(cells.owners, xlogy(table, table / (table @ siblings + 1e-9)).sum(axis=0))
-    overall = -np.bincount(cells.owners, xlogy(totals, totals / (totals @ siblings + 1e-9)))
-    price = (len(sizes) - 1) * (len(cells.owners) - len(overall)) * np.log(n_rows) / 2
-    gain = ((overall - within).sum() - price + sizes @ np.log(sizes / n_rows)) / n_rows
-    numbers = cells.numbers - cells.numbers.mean(axis=0)
-    of_numbers = (1 / sizes) @ (members @ numbers) ** 2 / (np.einsum("ij,ij->j", numbers, numbers) + 1e-9)
-    return {
-        "class gain": gain,
-        "breadth": _breadth(np.r_[1 - (within + 1e-9) / (overall + 1e-9), of_numbers]),
-    }
-
-# %% ../../../nbs/cluster/auto/ellipsoids.ipynb #ce567172
 def ellipsoid_measures(frame: Frame, labels: IntArray, links: FloatArray) -> dict[str, float]:
     "The measures of `labels` as ellipsoids; none if the frame holds one cluster. `links` join each two clusters."
     n_rows, n_axes = frame.points.shape
@@ -189,13 +168,11 @@ def ellipsoid_measures(frame: Frame, labels: IntArray, links: FloatArray) -> dic
     densities[1] += np.log((1 - shares[labels]) / (len(sizes) - 1) / shares[labels])
 
     price = (len(sizes) - 1) * (n_axes + 1) * np.log(n_rows) / (2 * n_rows)
-    measures = _separation(ordered, starts, means, shapes, frame.jitter, links[np.ix_(present, present)]) | {
+    return _separation(ordered, starts, means, shapes, frame.jitter, links[np.ix_(present, present)]) | {
         "explained": between.sum() / variances.sum(),
         "breadth": _breadth(between / variances),
-        "class gain": 0.0,
         "silhouette": np.mean((other - own) / np.maximum(own, other)),
         "depth margin": np.mean(at_home - next_door),
         "deepest at home": np.log(np.mean(at_home < next_door) + 0.01),
         "mixture gain": np.logaddexp(*densities).mean() - log_volume - frame.log_likelihood - price,
     }
-    return measures if frame.cells is None else measures | _class_measures(frame.cells, members, sizes)

@@ -22,7 +22,7 @@ from ...core.blocks import map_tasks
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...stats.axes import principal_axes
 
-# %% ../../../nbs/cluster/auto/evidence.ipynb #7bbec986
+# %% ../../../nbs/cluster/auto/evidence.ipynb #cfc5ad1d
 def _departures(points: FloatArray) -> dict[str, float]:
     scores = ndtri(rankdata(points, axis=0) / (len(points) + 1))
     variances, axes = principal_axes(scores, min(6, max(1, len(points) // 10)))
@@ -32,6 +32,7 @@ def _departures(points: FloatArray) -> dict[str, float]:
     products = (signs[:, :, None] * signs[:, None]).reshape(len(signs), -1)
     excess = ((products.T @ signs / len(signs)) ** 2).sum() / np.mean((signs**2).sum(axis=1) ** 3)
     return {
+        "slope": np.log(variances[0] / np.median(variances)),
         "tails": np.log(squared.var() / (2 * axes.shape[1]) + 0.05),
         "co-skewness": np.log1p(excess * len(signs)),
     }
@@ -44,12 +45,12 @@ def _table_measures(graph: NeighbourGraph, frame: Frame | None) -> dict[str, flo
     return measures | {
         "axes": np.log(graph.points.shape[1]),
         "dimension": np.log(graph.intrinsic_dimension),
-        "categories": graph.cells is not None,
+        "categories": graph.has_categories,
         "jitter": np.sqrt(min(1, graph.jitter.trace() / (frame.columns.var(axis=0).sum() + 1e-12))),
         **_departures(jittered(frame.columns, graph.jitter)),
     }
 
-# %% ../../../nbs/cluster/auto/evidence.ipynb #6d983344
+# %% ../../../nbs/cluster/auto/evidence.ipynb #0f4b6174
 def _partition_measures(labels: IntArray, around: Surroundings, frame: Frame | None) -> dict[str, float]:
     sizes = np.bincount(labels)
     shares = sizes / len(labels)
@@ -76,7 +77,7 @@ def _relative_measures(
         "dip inside": (is_finer * measures.get("least dip", nothing)).max(axis=1),
         "border inside": (is_finer * measures["weakest border"]).min(axis=1),
         "counts allowed": nothing + np.log(len(np.unique(measures["count"][is_eligible]))),
-        **{name: np.arcsinh(10 * measures.get(name, nothing)) for name in ("mixture gain", "class gain")},
+        "mixture gain": np.arcsinh(10 * measures.get("mixture gain", nothing)),
     }
 
 # %% ../../../nbs/cluster/auto/evidence.ipynb #d713d523

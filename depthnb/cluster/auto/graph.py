@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NEIGHBOURS', 'smallest_cluster', 'NeighbourGraph', 'find_basins', 'neighbour_graph']
 
-# %% ../../../nbs/cluster/auto/graph.ipynb #0c03c683
+# %% ../../../nbs/cluster/auto/graph.ipynb #9276bc40
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +14,8 @@ from ..local_centres.centres import local_outlyingness
 from ...core.graph import components
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
-from ...stats.latent_classes import Cells
 
-# %% ../../../nbs/cluster/auto/graph.ipynb #99cc839c
+# %% ../../../nbs/cluster/auto/graph.ipynb #1e0f89fe
 NEIGHBOURS = 40
 
 
@@ -36,7 +35,7 @@ class NeighbourGraph:
     centres: IntArray  # the row that each row steps to
     basins: IntArray
     has_signal: bool = True
-    cells: Cells | None = None  # the same rows before the view, if the table has categories
+    has_categories: bool = False
 
     def __len__(self) -> int:
         return len(self.points)

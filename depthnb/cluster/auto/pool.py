@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SOURCES', 'PATHS', 'offers', 'Pool', 'pool_of']
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #bd156cd6
+# %% ../../../nbs/cluster/auto/pool.ipynb #ecfd7b23
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +17,6 @@ from .candidates import Candidate, spread_labels
 from .graph import NeighbourGraph
 from .sources.basins import basin_candidates
 from .sources.chains import chain_candidates
-from .sources.classes import class_candidates
 from .sources.communities import communities_at, community_candidates
 from .sources.compact import compact_candidates
 from .sources.mixtures import mixture_candidates
@@ -25,11 +24,10 @@ from ...core.blocks import map_tasks
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #c87ec933
-SOURCES = ("islands", "basins", "chains", "communities", "mixtures", "classes", "compact", "rescaled")
+# %% ../../../nbs/cluster/auto/pool.ipynb #aab6ac46
+SOURCES = ("islands", "basins", "chains", "communities", "mixtures", "compact", "rescaled")
 _IN_OWN_VIEW = (
     mixture_candidates,
-    class_candidates,
     basin_candidates,
     community_candidates,
     compact_candidates,

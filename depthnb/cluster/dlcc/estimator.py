@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Drawn', 'draw', 'DLCC', 'sample_baseline', 'fit_drawn', 'fit_from_stages']
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #8079e18f
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #ae639887
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
@@ -51,6 +51,7 @@ from ...partitions.vectors import as_columns, table_of_vectors
 from ...partitions.working_sample import SAMPLE_ROWS
 from ...similarity.choice import build_geometry
 from ...views.directions import direction_sample
+from ...views.distances import unfolded
 
 # %% ../../../nbs/cluster/dlcc/estimator.ipynb #8471bcfd
 _FEWEST_COUNTS = 5  # a sparse table of fewer columns is more likely measurements, whose size matters
@@ -96,7 +97,7 @@ def draw(model: "DLCC", X: Any, sample_weight: Any = None, known_labels: Any = N
     with workers(model.n_jobs):
         return (_drawn_directions if is_directional else _drawn_table)(model, X, sample_weight, known_labels)
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #3a4ef304
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #1a702509
 class DLCC(Monitoring, Steering, ClusterMixin):
     """Depth-based local centre clustering.
 
@@ -117,7 +118,8 @@ class DLCC(Monitoring, Steering, ClusterMixin):
     similarity : str, default="auto"
         "cosine" compares the directions of dense or sparse rows, and is what "auto" does with
         sparse rows of five columns or more. It also takes one column of lists, such as embeddings.
-        With "distances", `X` is a square matrix of distances or a sparse graph of the nearest ones, and
+        With "distances", `X` is a square matrix of distances, a vector from `pdist`,
+        or a sparse graph of the nearest ones, and
         `predict` takes distances to the training rows. "standardized", "euclidean",
         "mahalanobis", "aeev", "eev", "eei", "spatial", "projection" and "precomputed" take finite
         numbers, and use every column as it is.
@@ -345,7 +347,7 @@ class DLCC(Monitoring, Steering, ClusterMixin):
         )
         return {"text/plain": repr(self), "text/html": notebook_html(repr(self), table, self.explanation_)}
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #1a0cdd9f
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #79224809
 def sample_baseline(clustering: FittedClustering, sampled: Sampled) -> Baseline:
     "The summaries of the table whose sample is `sampled`."
     first = sampled.first
@@ -376,7 +378,7 @@ def _rows_baseline(clustering: FittedClustering, names: Sequence[Any], X: FloatA
 
 
 def _fit_distances(model: DLCC, X: Any) -> Any:
-    X = X if sparse.issparse(X) else as_frame(X)
+    X = X if sparse.issparse(X) else as_frame(unfolded(X))
     validate_data(model, X, skip_check_array=True)
     settings = checked_settings(model, X.shape[0])
     with workers(model.n_jobs):

@@ -6,7 +6,7 @@
 __all__ = ['Fitted', 'fitted_clustering', 'holding', 'Encoding', 'Labelling', 'knowing_batches', 'portable', 'with_rows',
            'schema_of']
 
-# %% ../../../nbs/cluster/dlcc/labelling.ipynb #a6ad44bc
+# %% ../../../nbs/cluster/dlcc/labelling.ipynb #39f54d60
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
@@ -36,7 +36,7 @@ from depthnb.core.validation import (
 )
 from ...partitions.assigning import lazily_assigned, with_results
 from ...partitions.labelling import over_rows
-from ...partitions.table import columns_of, partitions_of
+from ...partitions.table import Rows, check_weights, columns_of, partitions_of
 from ...partitions.vectors import as_columns, is_packed
 from ...views.batch_passes import with_batches_of
 from ...views.directions import CosineView
@@ -168,7 +168,7 @@ class Encoding(Fitted):
         "Where the rows of `X` lie in the space in which the model clustered."
         return fitted_clustering(self).predictor.view.place(self._encoded(X))
 
-# %% ../../../nbs/cluster/dlcc/labelling.ipynb #e4ac77ee
+# %% ../../../nbs/cluster/dlcc/labelling.ipynb #8ec01071
 class Labelling(Encoding):
     "An estimator that labels and scores rows."
 
@@ -210,22 +210,24 @@ class Labelling(Encoding):
         results = _score_by_name(self, X)
         return with_results(pd.DataFrame() if sparse.issparse(X) else as_frame(X), results, names)
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, *, sample_weight: Any = None) -> float:
         "How much better the clusters describe the rows of `X` than one cluster does, in log likelihood a row."
         if is_dask(X):
-            gains, counts = self._over_partitions(_gain_and_count, X)
-            if not counts.any():
-                raise ValueError("X has no values to score: every row is all gaps or all zeros.")
-            return float(np.average(gains, weights=counts))
-        with workers(self.n_jobs):
-            return fitted_clustering(self).predictor.likelihood_gain(self._encoded(X))
+            table = partitions_of(as_columns(X), sample_weight)
+            gain, weight = table.map(_summed_gains, portable(knowing_batches(self, X))).reduce(sum)
+        else:
+            weights = None if sample_weight is None else check_weights(sample_weight, np.shape(X)[0])
+            gain, weight = _summed_gains(Rows(X, weights), self)
+        if not weight:
+            raise ValueError("X has no values to score: every row is all gaps or all zeros.")
+        return float(gain / weight)
 
     def _over_partitions(self, function: Callable[[Any, Any], tuple[Any, ...]], X: Any) -> Any:
         return over_rows(partitions_of(as_columns(X)), partial(function, portable(knowing_batches(self, X))))[
             1:
         ]
 
-# %% ../../../nbs/cluster/dlcc/labelling.ipynb #b467f446
+# %% ../../../nbs/cluster/dlcc/labelling.ipynb #4ce2b58e
 def _score_by_name(model: Labelling, X: Any) -> tuple[IntArray, FloatArray, FloatArray]:
     return model.score_rows(model._own_columns(X))
 
@@ -234,10 +236,17 @@ def _compact_labels(model: Labelling, frame: pd.DataFrame) -> tuple[IntArray]:
     return (model.predict(frame).astype(np.min_scalar_type(-model.n_clusters_)),)
 
 
-def _gain_and_count(model: Labelling, frame: pd.DataFrame) -> tuple[FloatArray, IntArray]:
-    predictor, values = fitted_clustering(model).predictor, model._encoded(frame)
-    count = np.count_nonzero(~is_empty(predictor.view, values))
-    return np.array([predictor.likelihood_gain(values) if count else 0.0]), np.array([count])
+def _summed_gains(rows: Rows, model: Labelling) -> FloatArray:
+    "The weighted sum of the gains of the rows that have a value, and their weight."
+    if not np.shape(rows.frame)[0]:
+        return np.zeros(2)
+    predictor, values = fitted_clustering(model).predictor, model._encoded(rows.frame)
+    is_held = ~is_empty(predictor.view, values)
+    if not is_held.any():
+        return np.zeros(2)
+    weights = np.ones(is_held.sum()) if rows.weights is None else rows.weights[is_held]
+    with workers(model.n_jobs):
+        return np.array([weights @ predictor.likelihood_gains(values), weights.sum()])
 
 
 def _memberships(model: Labelling, frame: pd.DataFrame) -> tuple[FloatArray]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Spreads', 'fit_spreads', 'CentrePredictor']
 
-# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #87cfc014
+# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #e2803de3
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ from .balls import RareBalls
 from .centres import Centres
 from .cluster_depth import ClusterDepths, distance_quantiles, shares_beyond
 from .detector import Detector
-from .likelihood import held_out_score
+from .likelihood import held_out_gains
 from .memberships import Borders, borders_of
 from depthnb.cluster.fitted.profiles import (
     fit_depths,
@@ -66,7 +66,7 @@ def fit_spreads(profiles: FloatArray, groups: IntArray, weights: FloatArray) -> 
     root = np.linalg.cholesky(covariance).T / np.sqrt(np.diag(covariance))
     return Spreads(*(part.astype(np.float32) for part in (means, deviations, root)))
 
-# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #1facaf9c
+# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #d341638a
 @dataclass(frozen=True)
 class CentrePredictor:
     "What labels and scores encoded rows. Its methods take any block of them, and treat each row alone."
@@ -141,13 +141,13 @@ class CentrePredictor:
             _memberships, values, self, borders_of(build_index(points), points, labels), clusters
         )
 
-    def likelihood_gain(self, values: Any) -> float:
-        "How much better the clusters describe the rows that have a value than one cluster does."
+    def likelihood_gains(self, values: Any) -> FloatArray:
+        "How much better the clusters describe each row that has a value than one cluster does."
         found, profiles = self.predict(values), profiles_of(self.view, self.detector, values)
         own, prototypes = self.spreads.draw(self.weights)
         weights = (self.weights / np.bincount(prototypes))[prototypes] + 1e-9
         jitter = profile_jitter(self.view, own.shape[1])
-        return held_out_score(profiles, found[found >= 0], own, self.labels[prototypes], weights, jitter)
+        return held_out_gains(profiles, found[found >= 0], own, self.labels[prototypes], weights, jitter)
 
     def rescored(self, rows: TrainingRows, old_labels: IntArray) -> TrainingRows:
         "`rows`, with their depths in the present clusters."

@@ -30,7 +30,7 @@ from ...views.directions import CosineView
 from ...views.distances import Landmarks, check_distances
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/fitted/model.ipynb #7be130eb
+# %% ../../../nbs/cluster/fitted/model.ipynb #d84a83d0
 class Labeller(Protocol):
     "What a clustering needs of its predictor."
 
@@ -58,7 +58,7 @@ class Labeller(Protocol):
 
     def memberships(self, values: Any) -> FloatArray: ...
 
-    def likelihood_gain(self, values: Any) -> float: ...
+    def likelihood_gains(self, values: Any) -> FloatArray: ...
 
     def relabelled(self, labels: IntArray) -> "Labeller": ...
 

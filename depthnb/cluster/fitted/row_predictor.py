@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RowPredictor', 'geometry_predictor']
 
-# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #53b6d098
+# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #cae6f441
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from .cluster_depth import ClusterDepths, fair_rows
 from .detector import AnyView, Detector, space_detector
-from .likelihood import held_out_score
+from .likelihood import held_out_gains
 from .memberships import Borders, borders_of
 from .outlyingness import FITTED_ROWS
 from depthnb.cluster.fitted.profiles import (
@@ -31,7 +31,7 @@ from ...neighbours.tree import build_index, nearest
 from ...partitions.working_sample import SAMPLE_ROWS
 from ...similarity.choice import Geometry
 
-# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #a835a2a2
+# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #34684e43
 @dataclass(frozen=True)
 class RowPredictor:
     "What labels and scores encoded rows. Its methods take any block of them, and treat each row alone."
@@ -76,11 +76,11 @@ class RowPredictor:
         "Each cluster's calibrated probability. The row's own label always leads."
         return over_blocks(_memberships, values, self, borders_of(self.index, self.points, self.labels))
 
-    def likelihood_gain(self, values: Any) -> float:
-        "How much better the clusters describe the rows that have a value than one cluster does."
+    def likelihood_gains(self, values: Any) -> FloatArray:
+        "How much better the clusters describe each row that has a value than one cluster does."
         found, profiles = self.predict(values), profiles_of(self.view, self.detector, values)
         jitter = profile_jitter(self.view, self.profiles.shape[1])
-        return held_out_score(profiles, found[found >= 0], self.profiles, self.labels, self.weights, jitter)
+        return held_out_gains(profiles, found[found >= 0], self.profiles, self.labels, self.weights, jitter)
 
     def rescored(self, rows: TrainingRows, old_labels: IntArray) -> TrainingRows:
         "`rows`, with their depths in the clusters that have replaced `old_labels`."

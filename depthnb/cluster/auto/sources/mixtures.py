@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['mixture_candidates']
 
-# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #ab59626b
+# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #46e1b41c
 from dataclasses import dataclass
 
 import numpy as np
+from sklearn.preprocessing import normalize
 
 from ..candidates import Candidate, spread_labels
 from ..graph import NeighbourGraph, smallest_cluster
@@ -20,8 +21,8 @@ from ....stats.kmeans import k_means_from, k_means_start
 from ....stats.student import StudentMixture, bic, fit_student, monomials_of, most_probable
 from ....stats.ward import piece_means, ward_merges
 
-# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #b1da78eb
-_ROWS, _ROWS_A_COMPONENT, _AXES, _MOST_PIECES = 2_000, 50, 20, 600
+# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #5179c48d
+_ROWS, _ROWS_A_COMPONENT, _AXES, _MOST_PIECES, _MOST_LINES = 2_000, 50, 20, 600, 3
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,11 @@ class _Starts:
         cut = cut_into(
             self.tree, np.bincount(graph.basins), k, max(smallest_cluster(n_rows), len(graph) / 6 / k)
         )
-        return [whitened, spread_labels(cut[graph.basins], graph.neighbours)][: 1 + (cut.max() == k - 1)]
+        found = [whitened, spread_labels(cut[graph.basins], graph.neighbours)][: 1 + (cut.max() == k - 1)]
+        if k <= _MOST_LINES and 1 < points.shape[1] <= _MOST_LINES:
+            units = normalize((points - points.mean(axis=0)) @ axes / np.sqrt(variances + 1e-6))
+            found.append(k_means_start((units[:, :, None] * units[:, None]).reshape(len(units), -1), k, 0))
+        return found
 
 
 def _starts(graph: NeighbourGraph) -> _Starts:
