@@ -5,13 +5,17 @@
 # %% auto #0
 __all__ = ['find_clutter']
 
-# %% ../../../nbs/cluster/auto/clutter.ipynb #6822ae97
+# %% ../../../nbs/cluster/auto/clutter.ipynb #bcab6a35
 import numpy as np
+from scipy.special import chdtri
 
+from .islands import find_islands
+from ..fitted.outlyingness import centrally_whitened
+from ...core.rows import members_of
 from ...core.validation import BoolArray, FloatArray
 from ...neighbours.tree import build_index, nearest
 
-# %% ../../../nbs/cluster/auto/clutter.ipynb #0af6f39a
+# %% ../../../nbs/cluster/auto/clutter.ipynb #27778bc2
 _RANK, _TESTED_ROWS, _PROBES = 8, 2_000, 400
 _FEWEST_SPARSE, _LEAST_SHARE, _MOST_SHARE = 12, 0.04, 0.85
 
@@ -43,10 +47,22 @@ def _has_clutter(points: FloatArray) -> bool:
     )
 
 
+def _is_shallow(points: FloatArray, radii: FloatArray) -> BoolArray:
+    islands, width = find_islands(points), points.shape[1]
+    found = islands < 0
+    for rows in members_of(islands):
+        squared = np.sum(centrally_whitened(points[rows]) ** 2, axis=1)
+        limit = np.median(squared) * chdtri(width, 1e-3) / chdtri(width, 0.5)
+        found[rows] = (squared > limit) & (radii[rows] > np.quantile(radii[rows], 0.8))
+    return found
+
+
 def find_clutter(points: FloatArray) -> tuple[BoolArray, float]:
     "Which of the standardised `points`, in random order, are clutter; and its share, with what the groups hide."
     if points.shape[1] < 2 or len(points) < 4 * _FEWEST_SPARSE or not _has_clutter(points[:_TESTED_ROWS]):
         return np.zeros(len(points), bool), 0.0
     radii, empty, limit = _radii_and_limit(points)
     is_clutter = radii >= limit
-    return is_clutter, float(is_clutter.mean() / np.mean(empty >= limit))
+    share = float(is_clutter.mean() / np.mean(empty >= limit))
+    is_clutter[~is_clutter] = _is_shallow(points[~is_clutter], radii[~is_clutter])
+    return is_clutter, share

@@ -15,7 +15,8 @@ from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
 from ...stats.ward import piece_means
 
-# %% ../../../nbs/cluster/auto/islands.ipynb #452e1615
+# %% ../../../nbs/cluster/auto/islands.ipynb #f7f0fddf
+ISLAND_ROWS = 10
 _NEIGHBOURS, _LINKS = 8, 4
 
 
@@ -27,7 +28,7 @@ def _pieces(neighbours: IntArray, distances: FloatArray) -> IntArray:
     pieces = components(len(ends), heads, ends[heads, ranks])
     return number_by_size(np.where(np.bincount(pieces)[pieces] > _LINKS, pieces, -1))
 
-# %% ../../../nbs/cluster/auto/islands.ipynb #0da75aa9
+# %% ../../../nbs/cluster/auto/islands.ipynb #dacfb67d
 _GAP, _DEVIATIONS, _NEAREST_PIECES = 4.0, 7.0, 8
 
 
@@ -62,7 +63,10 @@ def _joined(points: FloatArray, neighbours: IntArray, distances: FloatArray, pie
     rows, ranks = np.nonzero(inside[:, None] & inside[neighbours] & (pieces[neighbours] != pieces[:, None]))
     linked = np.sort(np.c_[pieces[rows], pieces[neighbours[rows, ranks]]])
     pairs = _pairs(means, linked)
-    close = pairs[_deviations_apart(groups, means, pairs) < _DEVIATIONS]
+    is_tiny = (
+        np.bincount(pieces[inside])[pairs[:, 0]] < ISLAND_ROWS
+    )  # the halves of a small group may look apart
+    close = pairs[_deviations_apart(groups, means, pairs) < _DEVIATIONS * (1 + is_tiny)]
     is_touching = np.isin(close @ [len(means), 1], linked @ [len(means), 1])
     if not is_touching.any():
         reaches = _reaches(distances, pieces)
@@ -73,10 +77,7 @@ def _joined(points: FloatArray, neighbours: IntArray, distances: FloatArray, pie
             is_touching[place] = (squared[:, 0] < widest**2).any()
     return components(len(means), *close[is_touching].T)
 
-# %% ../../../nbs/cluster/auto/islands.ipynb #b13a8965
-ISLAND_ROWS = 10
-
-
+# %% ../../../nbs/cluster/auto/islands.ipynb #d743d34d
 def _with_fringes(neighbours: IntArray, distances: FloatArray, pieces: IntArray) -> IntArray:
     "`pieces`, with each stray that is within reach of one."
     strays = np.flatnonzero(pieces < 0)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Bulk', 'bulk_of', 'FarRows', 'far_rows_of']
 
-# %% ../../../nbs/cluster/routes/far_rows.ipynb #54a70d80
+# %% ../../../nbs/cluster/routes/far_rows.ipynb #761f9321
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..auto.automatic import SMALL_SHARE
 from ..auto.graph import jittered
+from ..auto.viewing import Viewed, spreads_within
 from ..fitted.balls import RareBalls
 from ..fitted.profiles import over_blocks
 from ...core.validation import FloatArray, IntArray
@@ -26,7 +27,7 @@ from ...stats.ward import piece_means
 from ...views.coding import JITTER
 from ...views.numbers import fit_numbers
 
-# %% ../../../nbs/cluster/routes/far_rows.ipynb #6ad434b9
+# %% ../../../nbs/cluster/routes/far_rows.ipynb #78b96c24
 _BULK_ROWS, _PIECES = 2_000, 16
 _LEAST_ROOM, _MOST_ROOM, _MOST_CELLS = 4_000, 16_000, 3_000_000
 
@@ -73,21 +74,25 @@ def _measured_space(sample: Sample) -> tuple[RareBalls, FloatArray]:
     return RareBalls(columns, origins, scales, schema is None, *none), jitter
 
 
-def bulk_of(sample: Sample) -> Bulk | None:
+def _pieces_of(points: FloatArray) -> IntArray:
+    return np.unique(k_means_start(points, min(_PIECES, len(points)), 0), return_inverse=True)[1]
+
+
+def bulk_of(sample: Sample, viewed: Viewed) -> Bulk | None:
     "The bulk of `sample`; None if it has no column in which a row can be far."
     space, jitter = _measured_space(sample)
     if not len(jitter):
         return None
     points = np.nan_to_num(space.place(sample.values[:_BULK_ROWS]))
-    points, stretch = jittered(points, np.diag(jitter**2)) if jitter.any() else points, np.ones(len(jitter))
-    for _ in range(2):
-        clipped = points.clip(-20, 20)
-        pieces = np.unique(
-            k_means_start(clipped * stretch, min(_PIECES, len(points)), 0), return_inverse=True
-        )[1]
-        means = piece_means(clipped, pieces)
-        stretch = 1 / np.maximum(np.sqrt(np.mean((clipped - means[pieces]) ** 2, axis=0)), jitter + 0.01)
-    means, points = means[np.bincount(pieces) > SMALL_SHARE * len(points)] * stretch, points * stretch
+    points = jittered(points, np.diag(jitter**2)) if jitter.any() else points
+    groups = np.full(len(points), -1)
+    groups[viewed.rows[viewed.rows < _BULK_ROWS]] = viewed.islands[viewed.rows < _BULK_ROWS]
+    groups = groups if groups.max() > 0 else _pieces_of(points.clip(-20, 20))
+    stretch = 1 / np.maximum(spreads_within(points.clip(-1e6, 1e6), groups), jitter + 1e-4)
+    points = points * stretch
+    pieces = _pieces_of(points.clip(-1e6, 1e6))
+    is_large = np.bincount(pieces) > SMALL_SHARE * len(points)
+    means = piece_means(points, pieces)[is_large]
     distances = _distances(points, means)
     median, high, highest = np.quantile(distances, [0.5, 0.9, 0.99])
     floor = min(highest, 3 * high - 2 * median) + 1e-6

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['with_rare_groups']
 
-# %% ../../../nbs/cluster/routes/rare.ipynb #2178eed9
+# %% ../../../nbs/cluster/routes/rare.ipynb #628e0ea0
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.metrics import pairwise_distances_argmin_min
 
-from ..auto.automatic import SMALL_SHARE
+from ..auto.automatic import SMALL_SHARE, Deliberation
 from ..auto.graph import jittered
 from ..auto.islands import ISLAND_ROWS, find_islands
 from ..fitted.balls import RareBalls
@@ -22,7 +22,7 @@ from .far_rows import Bulk, FarRows, bulk_of, far_rows_of
 from ...core.rows import members_of
 from ...core.validation import FloatArray, IntArray
 from ...partitions.table import Partitions
-from ...partitions.working_sample import Sample
+from ...partitions.working_sample import SAMPLE_ROWS
 from ...views.donors import fill_from_donors
 
 # %% ../../../nbs/cluster/routes/rare.ipynb #db34b51b
@@ -59,25 +59,31 @@ def _balls(far: FarRows, bulk: Bulk) -> RareBalls:
         np.flatnonzero(radii > reaches)
     )
 
-# %% ../../../nbs/cluster/routes/rare.ipynb #b422a32d
+# %% ../../../nbs/cluster/routes/rare.ipynb #8ff43a27
 _MEMBERS = 60
 
 
 def with_rare_groups(
-    table: Partitions, encode: Callable[[Any], Any], sample: Sample, least_size: float
-) -> tuple[Sample, IntArray | None, RareBalls | None]:
-    "`sample` with rows of the rare groups of `table`; the group of each of its rows, or -1; and the groups' balls."
-    most = SMALL_SHARE * sample.counts.sum()
-    bulk = None if most < max(ISLAND_ROWS, least_size) or sparse.issparse(sample.values) else bulk_of(sample)
+    table: Partitions, encode: Callable[[Any], Any], first: Deliberation
+) -> tuple[Deliberation, RareBalls | None]:
+    "`first`, or another whose sample has rows of the rare groups of `table`; and the groups' balls."
+    sample, least_size = first.sample, first.settings.least_size
+    most, is_whole = SMALL_SHARE * sample.counts.sum(), sample.counts.sum() <= SAMPLE_ROWS
+    if most < max(ISLAND_ROWS, least_size) or sparse.issparse(sample.values) or (is_whole and first.is_plain):
+        return first, None
+    bulk = bulk_of(sample, first.viewed)
     far = bulk and far_rows_of(table, encode, bulk)
     if not bulk or not far or not len(balls := _balls(far, bulk)):
-        return sample, None, None
+        return first, None
     sizes = np.bincount(balls.locate(far.values) + 1, far.counts, len(balls) + 1)[1:]
     is_rare = (sizes >= max(ISLAND_ROWS * np.median(far.weights), least_size)) & (sizes <= most)
+    held, islands = balls.locate(sample.values), first.viewed.islands
+    is_found = (islands >= 0) & (np.bincount(islands + 1)[islands + 1] <= 2 * SMALL_SHARE * len(islands))
+    is_rare &= ~np.isin(np.arange(len(balls)), held[first.viewed.rows[is_found]])
     if sample.known is not None:
         is_rare &= ~np.isin(np.arange(len(balls)), balls.locate(sample.known.values))
     if not is_rare.any():
-        return sample, None, None
+        return first, None
     order = np.argsort(-sizes, kind="stable")
     balls = balls.select(order[is_rare[order]])
     groups = balls.locate(far.values)
@@ -86,4 +92,5 @@ def with_rare_groups(
     counts *= np.bincount(groups + 1, far.counts)[own + 1] / np.bincount(own, counts)[own]
     stays = balls.locate(sample.values) < 0
     values, counts = np.vstack([sample.values[stays], far.values[rows]]), np.r_[sample.counts[stays], counts]
-    return replace(sample, values=values, counts=counts), np.r_[np.full(stays.sum(), -1), own], balls
+    whole = replace(sample, values=values, counts=counts, drawn=None)
+    return Deliberation(whole, first.settings, np.r_[np.full(stays.sum(), -1), own]), balls

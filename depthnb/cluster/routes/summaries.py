@@ -29,7 +29,10 @@ from ...stats.ward import piece_means
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/routes/summaries.ipynb #8fca1fbd
+# %% ../../../nbs/cluster/routes/summaries.ipynb #25ed7078
+_BENEFIT = 1.2  # of the doubt, for a cluster's own fringe
+
+
 def _detector(
     sample: Sample, view: TableView | CosineView, labels: IntArray, is_left_out: BoolArray
 ) -> Detector:
@@ -49,7 +52,7 @@ def _with_clutter(
     scores = detector.scores(read_rows(view, detector, values)[2], values)[0]
     order = np.argsort(scores)
     line = scores[order[np.cumsum(np.where(is_clutter[order], -1, 1)).argmax()]]
-    return replace(detector, power=float(np.log(3) / np.log(np.clip(line, 1.3, 3))))
+    return replace(detector, power=float(np.log(3) / np.log(np.clip(_BENEFIT * line, 1.3, 3))))
 
 # %% ../../../nbs/cluster/routes/summaries.ipynb #ba0cd36b
 def _unmet(count: int, least: FloatArray) -> ValueError:

@@ -71,7 +71,7 @@ def _larger_sample(table: Partitions, extents: Extents, first: Sample, seed: int
     kept, counts = thinned(values)
     return replace(first, values=values[kept], counts=counts * (first.counts.sum() / counts.sum())), len(rows)
 
-# %% ../../../nbs/cluster/routes/tables.ipynb #67b56ae1
+# %% ../../../nbs/cluster/routes/tables.ipynb #48d2df5c
 @dataclass(frozen=True)
 class Sampled:
     "A table's sample in its view, with the rare groups that it missed."
@@ -93,8 +93,9 @@ def encoder_of(sample: Sample) -> Callable[[Any], Any]:
 
 
 def _sampled(table: Partitions, sample: Sample, settings: Settings) -> Sampled:
-    whole, groups, rare = with_rare_groups(table, encoder_of(sample), sample, settings.least_size)
-    return Sampled(Deliberation(whole, settings, groups), rare, SAMPLE_ROWS, sample)
+    return Sampled(
+        *with_rare_groups(table, encoder_of(sample), Deliberation(sample, settings)), SAMPLE_ROWS, sample
+    )
 
 
 def sample_table(
