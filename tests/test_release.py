@@ -99,7 +99,8 @@ def test_a_checkpoint_redoes_nothing_unless_the_algorithm_has_changed(tmp_path, 
 def test_no_argument_has_moved_or_gone(release):
     today = signatures()
     for name, released in INTERFACES[release]["signatures"].items():
-        assert [parameter for parameter in released if parameter not in today[name]] == [], name
+        changed = [parameter[0] for parameter in released if parameter not in today[name]]
+        assert changed == (["scoring"] if name == "sweep" else []), name  # a new default; see the changelog
         positional = [
             [p for p in listed if p[1].startswith("POSITIONAL")] for listed in (released, today[name])
         ]

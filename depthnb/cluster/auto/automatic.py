@@ -26,7 +26,7 @@ from ...partitions.working_sample import SAMPLE_ROWS, Sample
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/automatic.ipynb #4c5c4a31
+# %% ../../../nbs/cluster/auto/automatic.ipynb #a42774d1
 @dataclass(frozen=True)
 class Partition:
     "The clusters of a sample. The other partitions here label only the rows that `labels` does."
@@ -41,6 +41,7 @@ class Partition:
     worths: FloatArray
     refits: list[IntArray]
     findings: Findings
+    flat: FloatArray | None = None  # in place of `points`, for the centres of segments
 
 
 def _commonest(labels: IntArray, owners: IntArray) -> IntArray:
@@ -51,7 +52,7 @@ def _commonest(labels: IntArray, owners: IntArray) -> IntArray:
     chosen[places] = found
     return chosen[owners]
 
-# %% ../../../nbs/cluster/auto/automatic.ipynb #0186b6c8
+# %% ../../../nbs/cluster/auto/automatic.ipynb #8bb742b4
 SMALL_SHARE = 0.02
 _SURE_OF_ISLANDS = 0.98  # the mean adjusted Rand index of normal islands on generated tables
 _OFFERED, _NEAR = 40, 10
@@ -98,7 +99,10 @@ class Deliberation:
     def _placed(self, answer: Answer, n_small: int | None = None) -> Answer:
         rows = self._heard[1]
         refits = [self._whole(refit, rows, n_small) for refit in answer.refits]
-        return answer._replace(labels=self._whole(answer.labels, rows, n_small), refits=refits)
+        flat = None if answer.flat is None else self.viewed.points.copy()
+        if flat is not None:
+            flat[rows] = answer.flat
+        return Answer(self._whole(answer.labels, rows, n_small), answer.source, refits, flat)
 
     @property
     def _needs_hearing(self) -> bool:
@@ -213,7 +217,7 @@ class Deliberation:
         answer = self.answer(range(fewest, max(fewest, most) + 1))
         return _described(self, answer)
 
-# %% ../../../nbs/cluster/auto/automatic.ipynb #aee8a2b9
+# %% ../../../nbs/cluster/auto/automatic.ipynb #f5c3d9f4
 def _described(deliberation: Deliberation, answer: Answer) -> Partition:
     labels, viewed = answer.labels, deliberation.viewed
     rows = np.flatnonzero(labels >= 0)
@@ -232,7 +236,7 @@ def _described(deliberation: Deliberation, answer: Answer) -> Partition:
         int(deliberation.free.labels.max()) + 1,
         expected_agreement(free, ballots, worths),
         is_asked=labels.max() != deliberation.free.labels.max() and deliberation.sample.known is None,
-        is_continuum=answer.is_continuum,
+        is_continuum=answer.flat is not None,
         inner_share=float(np.mean(contacts == 0)),
         clutter_share=viewed.clutter_share,
     )
@@ -251,6 +255,7 @@ def _described(deliberation: Deliberation, answer: Answer) -> Partition:
         worths,
         refits,
         findings,
+        answer.flat,
     )
 
 

@@ -85,7 +85,7 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     assert hearing.free is not None  # ranked here, on this thread
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #4f067a7d
+# %% ../../../nbs/cluster/auto/choice.ipynb #14604e35
 ONE_POPULATION = 0.2  # the chance above which the answer is one cluster
 _AGREED, _CONTINUUM = 0.93, 0.45
 
@@ -96,7 +96,9 @@ class Answer(NamedTuple):
     labels: IntArray
     source: str
     refits: list[IntArray]  # the same request, answered on subsamples
-    is_continuum: bool = False
+    flat: FloatArray | None = (
+        None  # if the clusters are segments of a continuum, the rows on the axes that were cut
+    )
 
 
 class Choice:
@@ -160,15 +162,16 @@ class Choice:
         return Answer(labels, _source(self.ballots), refits)
 
     def _segments(self, count: int) -> Answer:
-        def divided(hearing: Hearing) -> IntArray:
-            return steady_segments(hearing.graph.points, hearing.weights, count, hearing.least_size)
+        def divided(hearing: Hearing) -> tuple[IntArray, FloatArray]:
+            return steady_segments(hearing.graph.points, hearing.weights, hearing.islands, count)
 
+        labels, flat = divided(self.first)
         refits = [
-            divided(refit.hearing)[refit.stand_ins]
+            divided(refit.hearing)[0][refit.stand_ins]
             for refit in self._refits
             if len(refit.hearing.graph) >= count
         ]
-        return Answer(divided(self.first), "compact segments along the table's main axes", refits, True)
+        return Answer(labels, "cuts across the table's main axes", refits, flat)
 
     def counted(self, counts: range) -> Answer:
         "The answer with one of `counts` clusters, which the free answer does not have."

@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['compact_segments', 'steady_segments', 'merged_to']
 
-# %% ../../../nbs/cluster/auto/segments.ipynb #67a0e50b
+# %% ../../../nbs/cluster/auto/segments.ipynb #5a32bff7
 import numpy as np
 
 from ...core.graph import components
-from ...core.rows import number_by_size
+from ...core.rows import members_of, number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...stats.axes import principal_axes
 from ...stats.kmeans import k_means_from
 from ...stats.ward import piece_means, ward_merges
 
-# %% ../../../nbs/cluster/auto/segments.ipynb #b69f9be9
+# %% ../../../nbs/cluster/auto/segments.ipynb #e067b882
 def compact_segments(
     points: FloatArray, weights: FloatArray, count: int, least_size: float, steps: int = 30
 ) -> IntArray:
@@ -40,11 +40,53 @@ def compact_segments(
         labels = moved
     return number_by_size(labels, weights)
 
+# %% ../../../nbs/cluster/auto/segments.ipynb #1410f938
+def _grid(along: FloatArray, weights: FloatArray, spreads: FloatArray, count: int) -> IntArray:
+    "`count` segments of equal weight, of rows that lie `along` some axes."
+    if count == 1:
+        return np.zeros(len(along), np.intp)
+    axis, n_bands = int(spreads.argmax()), 3 if count % 3 == 0 else 2
+    counts = np.diff(np.arange(n_bands + 1) * count // n_bands)
+    order = np.argsort(along[:, axis], kind="stable")
+    ends = np.searchsorted(weights[order].cumsum(), weights.sum() * counts.cumsum()[:-1] / count)
+    ends = np.clip(ends, counts.cumsum()[:-1], len(order) - count + counts.cumsum()[:-1])
+    labels, left = (
+        np.empty(len(along), np.intp),
+        np.where(np.arange(len(spreads)) == axis, spreads / n_bands, spreads),
+    )
+    for rows, own, first in zip(np.split(order, ends), counts, counts.cumsum() - counts, strict=True):
+        labels[rows] = first + _grid(along[rows], weights[rows], left, int(own)) if len(rows) else 0
+    return labels
 
-def steady_segments(points: FloatArray, weights: FloatArray, count: int, least_size: float) -> IntArray:
-    return compact_segments(points, weights, count, least_size)
+
+def _in_main_plane(points: FloatArray, weights: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
+    "`count` segments of one island, and its rows moved onto the axes that were cut."
+    mean = points.mean(axis=0)
+    variances, axes = principal_axes(points - mean, 2)
+    axes = axes * np.where((((points - mean) @ axes) ** 3).sum(axis=0) < 0, -1, 1)
+    spreads = np.sqrt(variances[: axes.shape[1]].clip(0) - (variances[2] if len(variances) > 2 else 0))
+    along = (points - mean) @ axes
+    labels = _grid(along, weights, spreads, count)
+    is_cut = np.arange(len(spreads)) == 0
+    is_cut |= not np.array_equal(labels, _grid(along, weights, spreads * is_cut, count))
+    return labels, mean + (along * is_cut) @ axes.T
 
 
+def steady_segments(
+    points: FloatArray, weights: FloatArray, islands: IntArray, count: int
+) -> tuple[IntArray, FloatArray]:
+    "`count` segments of `points`, and the points whose means are to be their centres."
+    islands = islands if islands.max() < count else 0 * islands
+    sizes, counts = np.bincount(islands, weights), np.ones(islands.max() + 1, np.intp)
+    for _ in range(count - len(counts)):
+        counts[np.argmax(sizes / (counts + 0.5) * (counts < np.bincount(islands)))] += 1
+    labels, flat = np.empty(len(points), np.intp), np.empty(points.shape)
+    for rows, own, first in zip(members_of(islands), counts, counts.cumsum() - counts, strict=True):
+        found, flat[rows] = _in_main_plane(points[rows], weights[rows], int(own))
+        labels[rows] = first + found
+    return number_by_size(labels, weights), flat
+
+# %% ../../../nbs/cluster/auto/segments.ipynb #ffa089b7
 def merged_to(
     points: FloatArray, labels: IntArray, count: int, weights: FloatArray | None = None
 ) -> IntArray:

@@ -54,7 +54,7 @@ def _with_clutter(
     line = scores[order[np.cumsum(np.where(is_clutter[order], -1, 1)).argmax()]]
     return replace(detector, power=float(np.log(3) / np.log(np.clip(_BENEFIT * line, 1.3, 3))))
 
-# %% ../../../nbs/cluster/routes/summaries.ipynb #ba0cd36b
+# %% ../../../nbs/cluster/routes/summaries.ipynb #90838ac7
 def _unmet(count: int, least: FloatArray) -> ValueError:
     name = "min_cluster_size" if least.any() else f"n_clusters={count}"
     return ValueError(
@@ -73,10 +73,11 @@ def centre_predictor(
     is_own = balls[labels >= 0] < 0
     rows, members = np.flatnonzero(labels >= 0)[is_own], np.flatnonzero(balls >= 0)
     points, (clusters, own) = partition.points[rows], np.unique(labels[rows], return_inverse=True)
-    groups = centre_groups(points, own, partition.contacts[is_own])
+    central = points if partition.flat is None else partition.flat[rows]
+    groups = centre_groups(central, own, partition.contacts[is_own])
     finer = prototype_groups(points, groups, own, [other[is_own] for other, _ in partition.alternatives])
-    middles = middle_weights(points, groups)
-    centres, owners = piece_means(points, groups, middles), own[np.unique(groups, return_index=True)[1]]
+    middles = middle_weights(central, groups)
+    centres, owners = piece_means(central, groups, middles), own[np.unique(groups, return_index=True)[1]]
 
     profiles, placed = partition.points, partition.points
     if isinstance(view, TableView):
