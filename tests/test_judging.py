@@ -39,7 +39,12 @@ def test_it_is_the_confidence_of_a_fit_whatever_the_order_and_the_names():
 
 
 def test_what_tells_nothing_scores_nothing():
-    assert expected_ari(X, 0 * GROUPS) == expected_ari(X, 0 * GROUPS - 1) == expected_ari(X, np.arange(len(X))) == 0
+    assert (
+        expected_ari(X, 0 * GROUPS)
+        == expected_ari(X, 0 * GROUPS - 1)
+        == expected_ari(X, np.arange(len(X)))
+        == 0
+    )
     cloud = np.random.default_rng(0).normal(size=(400, 3))
     assert expected_ari(cloud, KMeans(3, random_state=0).fit_predict(cloud)) < 0.2
     assert expected_ari(np.ones((20, 2)), np.arange(20) % 2) == expected_ari(X[:1], [0]) == 0
@@ -85,13 +90,17 @@ def test_counts_share_one_view_and_give_what_separate_fits_give(monkeypatch):
 
 def test_a_count_that_the_shared_view_cannot_tell_apart_gets_its_own():
     rng = np.random.default_rng(0)
-    table = pd.DataFrame({"a": np.arange(90) % 2, "b": np.arange(90) % 2, "c": rng.choice(["x", "y", "z"], 90)})
+    table = pd.DataFrame(
+        {"a": np.arange(90) % 2, "b": np.arange(90) % 2, "c": rng.choice(["x", "y", "z"], 90)}
+    )
     assert dn.sweep(dn.DLCC(), table, {"n_clusters": [2, 5]}).table["n_clusters"].tolist() == [2, 5]
 
 
 def test_a_checkpoint_of_the_old_default_says_how_to_resume(tmp_path):
     def run(*scoring):
-        return dn.sweep(KMeans(random_state=0), X, {"n_clusters": [2, 3]}, *scoring, checkpoint=tmp_path).table
+        return dn.sweep(
+            KMeans(random_state=0), X, {"n_clusters": [2, 3]}, *scoring, checkpoint=tmp_path
+        ).table
 
     first = run("dc")
     with pytest.raises(ValueError, match='scoring="dc"'):
@@ -109,5 +118,7 @@ def test_stored_scores_are_dropped_when_the_judge_changes(tmp_path, monkeypatch)
 
 
 def test_a_notebook_shows_the_best_settings_as_plain_text():
-    html = dn.sweep(KMeans(random_state=0), X, {"n_clusters": [2, 3], "init": ["random", "<b>"]})._repr_html_()
+    html = dn.sweep(
+        KMeans(random_state=0), X, {"n_clusters": [2, 3], "init": ["random", "<b>"]}
+    )._repr_html_()
     assert "<b>" not in html and "&lt;b&gt;" in html and "2 failed" in html and html.count("<tr>") == 5

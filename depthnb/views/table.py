@@ -207,30 +207,32 @@ def _on_signal_axes(
         radius=float(np.linalg.norm(filled @ axes, axis=1).mean()) if n_signal >= NARROW else 0.0,
     )
 
-# %% ../../nbs/views/table.ipynb #b9b649c7
+# %% ../../nbs/views/table.ipynb #97d05293
 def fit_view(
     values: FloatArray,
     schema: Schema,
     keep_all: bool = False,
-    coding: Coding | None = None,
+    first: TableView | None = None,
     stretch: FloatArray | None = None,
 ) -> TableView:
     """The view of a sample that `schema` has encoded. With `keep_all`, no rows that differ are made equal.
 
-    A coded column whose `stretch` is not NaN is kept, and multiplied by that.
+    A `first` view gives the coding and the columns. One whose `stretch` is not NaN is kept too, and multiplied by that.
     """
     values = values[: max(4_000, 1_500_000 // values.shape[1])]
-    coding = coding or fit_coding(values, schema)
+    coding = first.coding if first else fit_coding(values, schema)
     coded, none = coding.apply(values), np.zeros(0, bool)
-    kept, has_signal, usable = (
-        _select_columns(coded, values, coding, schema) if coded.size else (none, False, none)
-    )
+    if first:
+        kept, has_signal, usable = first.kept & first.has_signal, True, first.usable
+    else:
+        kept, has_signal, usable = (
+            _select_columns(coded, values, coding, schema) if coded.size else (none, False, none)
+        )
     column_weights = np.array([column.weight or np.nan for column in schema.columns])[coding.owners]
     if stretch is not None:
         column_weights = np.where(
             np.isnan(stretch), column_weights, stretch * np.nan_to_num(column_weights, nan=1.0)
         )
-        kept, has_signal = kept & has_signal, True
     kept |= keep_all | ~np.isnan(column_weights)
     stretch = np.nan_to_num(column_weights[kept], nan=1.0)
     width, has_categories = int(kept.sum()), _has_categories(coding, kept)

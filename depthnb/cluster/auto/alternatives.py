@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Option', 'runners_up']
 
-# %% ../../../nbs/cluster/auto/alternatives.ipynb #8f73cbcb
+# %% ../../../nbs/cluster/auto/alternatives.ipynb #43b1d4b6
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,23 +17,28 @@ from ...core.rows import members_of, number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...stats.ward import piece_means, ward_merges
 
-# %% ../../../nbs/cluster/auto/alternatives.ipynb #776446d2
+# %% ../../../nbs/cluster/auto/alternatives.ipynb #edc4b18b
 Option = tuple[IntArray, str]  # labels, and what they are
 _ALIKE = 0.85
 
 
-def _regrouped(points: FloatArray, labels: IntArray) -> Iterator[Option]:
-    "Coarser and finer partitions made from `labels` alone; first the one before a sharp rise in Ward's cost."
-    count, members = labels.max() + 1, members_of(labels)
-    costs = -ward_merges(piece_means(points, labels), np.bincount(labels)).strengths
-    families = count - 1 - int(np.argmax(costs[1:] / (costs[:-1] + 1e-12))) if count > 2 else 1
-    for fewer in dict.fromkeys([families, 2 * count // 3, count // 3]):
-        if fewer > 1:
+def _merged(points: FloatArray, labels: IntArray) -> Iterator[Option]:
+    "Coarser partitions; first the one before the sharpest rise in Ward's cost."
+    count = int(labels.max()) + 1
+    if count > 2:
+        costs = -ward_merges(piece_means(points, labels), np.bincount(labels)).strengths
+        families = count - 1 - int(np.argmax(costs[1:] / (costs[:-1] + 1e-12)))
+        for fewer in dict.fromkeys([families, 2 * count // 3, max(count // 3, 2)]):
             yield merged_to(points, labels, fewer), "the nearest clusters, merged"
-    widest = np.argsort([-len(rows) * points[rows].var(axis=0).sum() for rows in members], kind="stable")
-    for n_divided, parts in dict.fromkeys([(-(-count // 2), 2), (count, 2), (count, 4)]):
+
+
+def _divided(points: FloatArray, labels: IntArray) -> Iterator[Option]:
+    members = sorted(
+        members_of(labels), key=lambda rows: -round(len(rows) * points[rows].var(axis=0).sum(), 6)
+    )
+    for n_divided, parts in dict.fromkeys([(-(-len(members) // 2), 2), (len(members), 2), (len(members), 4)]):
         finer = labels * parts
-        for rows in (members[cluster] for cluster in widest[:n_divided]):
+        for rows in members[:n_divided]:
             if len(rows) >= 5 * parts:
                 finer[rows] += compact_segments(points[rows], np.ones(len(rows)), parts, 0, steps=0)
         yield number_by_size(finer), "the widest clusters, divided"
@@ -43,10 +49,10 @@ def runners_up(
 ) -> list[Option]:
     "Up to three partitions of `points` other than `labels`; the `offered` ones, best first, are preferred."
     count, found = labels.max(), [(labels, "")]
-    options = [*offered, *_regrouped(points, labels)]
-    coarser = [option for option in options if option[0].max() < count]
-    finer = [option for option in options if option[0].max() > count]
-    for kind in coarser, finer, options, options, options:
+    coarser = chain((option for option in offered if option[0].max() < count), _merged(points, labels))
+    finer = chain((option for option in offered if option[0].max() > count), _divided(points, labels))
+    rest = chain(offered, coarser, finer)
+    for kind in coarser, finer, rest, rest, rest:
         unlike = (
             o for o in kind if o[0].max() and all(adjusted_rand(o[0], seen) < _ALIKE for seen, _ in found)
         )

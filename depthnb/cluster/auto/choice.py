@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ONE_POPULATION', 'neighbours_wanted', 'hearing_of', 'Answer', 'Choice']
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #eb03de7c
+# %% ../../../nbs/cluster/auto/choice.ipynb #d49e8d55
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from .candidates import spread_labels
 from .graph import NEIGHBOURS, NeighbourGraph, find_basins, neighbour_graph
 from .hearing import Hearing, Ranked, cut_along, too_small
 from .segments import steady_segments
-from .viewing import view_sample
+from .viewing import refitted_view
 from .vote import Ballots, ballots_of, consensus
 from ..settings import Settings
 from ...core.blocks import map_tasks
@@ -26,7 +26,7 @@ from ...partitions.working_sample import Sample
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #768392d3
+# %% ../../../nbs/cluster/auto/choice.ipynb #c56e04ac
 def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
@@ -78,8 +78,9 @@ _REFITS, _REFIT_SHARE, _MOST_REFIT_ROWS, _FEWEST_REFIT_ROWS = 3, 0.85, 3_000, 30
 def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Refit:
     n_rows = len(first.graph)
     rows = sample_rows(n_rows, min(int(_REFIT_SHARE * n_rows), _MOST_REFIT_ROWS), settings.seed + 1000 + draw)
-    viewed = view_sample(some := sample.take(rows), is_refit=True)
-    hearing, heard = hearing_of(some, viewed.view, viewed.points, first.islands[rows], settings)
+    view = refitted_view(some := sample.take(rows))
+    points = some.values if view is None else view.place(some.values)
+    hearing, heard = hearing_of(some, view, points, first.islands[rows], settings)
     places = np.full(n_rows, -1)
     places[rows[heard]] = np.arange(len(heard))
     assert hearing.free is not None  # ranked here, on this thread
