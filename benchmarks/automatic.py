@@ -57,11 +57,28 @@ def narrow() -> None:
     from genieclust import Genie
     from hdbscan import HDBSCAN
 
-    for n_columns in 2, 10:
-        table = make_blobs(10_000, n_columns, centers=10, random_state=0)
-        race(f"10,000 × {n_columns}", "hdbscan", HDBSCAN().fit_predict, *table, limit=1, repeats=5)
-    table = make_blobs(1_000_000, 2, centers=10, random_state=0)
-    race("1,000,000 × 2", "Genie", Genie(n_clusters=10).fit_predict, *table, limit=1)
+    for kind, box in (
+        ("clear", (-100, 100)),
+        ("default", (-10, 10)),
+    ):  # scikit-learn's default blobs overlap in a plane
+        blobs = partial(make_blobs, centers=10, center_box=box, random_state=0)
+        for n_columns, limit in (2, 1.5), (10, 1):
+            table = blobs(10_000, n_columns)
+            race(
+                f"10,000 × {n_columns}, {kind}",
+                "hdbscan",
+                HDBSCAN().fit_predict,
+                *table,
+                limit=limit,
+                repeats=5,
+            )
+        race(
+            f"1,000,000 × 2, {kind}",
+            "Genie",
+            Genie(n_clusters=10).fit_predict,
+            *blobs(1_000_000, 2),
+            limit=1 / 8,
+        )
 
 
 def customers() -> None:

@@ -26,9 +26,15 @@ from depthnb.search.fitting import Fitter
 from depthnb.search.scoring import objection, table_scorer
 
 GRIDS = {
-    'DLCC("max"), 12 settings': (dn.DLCC("max"), {"delta": [0.1, 0.3, 0.5, 0.7], "n_neighbors": [20, 30, 40]}),
+    'DLCC("max"), 12 settings': (
+        dn.DLCC("max"),
+        {"delta": [0.1, 0.3, 0.5, 0.7], "n_neighbors": [20, 30, 40]},
+    ),
     "KMeans, 2 to 12 clusters": (KMeans(n_init=3, random_state=0), {"n_clusters": range(2, 13)}),
-    "HDBSCAN, 10 settings": (HDBSCAN(copy=True), {"min_cluster_size": [5, 10, 20, 40, 80], "min_samples": [3, 10]}),
+    "HDBSCAN, 10 settings": (
+        HDBSCAN(copy=True),
+        {"min_cluster_size": [5, 10, 20, 40, 80], "min_samples": [3, 10]},
+    ),
 }
 SCORED_ROWS = 10_000  # the sweep's default
 
@@ -70,7 +76,9 @@ def quality(prefixes: tuple[str, ...]) -> None:
             lines[name] = picks(scale(numbers.fillna(numbers.median())), [truth[rows] for truth in truths])
     means = pd.DataFrame(lines).mean(axis=1)
     for name in GRIDS:
-        detail = f"{len(lines)} tables; " + ", ".join(f"{key} {value:.3f}" for key, value in means[name].items())
+        detail = f"{len(lines)} tables; " + ", ".join(
+            f"{key} {value:.3f}" for key, value in means[name].items()
+        )
         loss = means[name, "best"] - means[name, "expected_ari"]
         report(f"{name}: ARI below the best setting's", loss, at_most=0.03, detail=detail)
 
@@ -85,7 +93,12 @@ def cost() -> None:
             scorer(labels)
 
     ours, dc = (seconds(partial(score_all, scoring), 2) for scoring in ("expected_ari", "dc"))
-    report("50 settings on 50,000 × 2: time over the DC score's", ours / dc, at_most=2, detail=f"{ours:.1f} s; {dc:.1f} s")
+    report(
+        "50 settings on 50,000 × 2: time over the DC score's",
+        ours / dc,
+        at_most=2,
+        detail=f"{ours:.1f} s; {dc:.1f} s",
+    )
 
 
 def counts() -> None:

@@ -35,7 +35,7 @@ def main() -> None:
     peer = seconds(partial(run, PEER))
     first = seconds(partial(run, FIT))
     detail = f"{first:.1f} s; HDBSCAN {peer:.1f} s"
-    report("A process that fits wine: time over HDBSCAN's", first / peer, at_most=5, detail=detail)
+    report("A process that fits wine: time over HDBSCAN's", first / peer, at_most=4, detail=detail)
     with tempfile.TemporaryDirectory() as cache:
         later = seconds(partial(run, FIT, cache))
     report("The same with its kernels cached", later / peer, detail=f"{later:.1f} s")

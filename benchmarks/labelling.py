@@ -1,7 +1,6 @@
 """Labelling new rows on one thread, beside KMeans.predict.
 
-`python benchmarks/labelling.py`. Times are the processor's, in microseconds a row. The last column is the share of
-rows that get the label of their very nearest prototype.
+`python benchmarks/labelling.py`. Times are the processor's, in microseconds a row.
 """
 
 from functools import partial
@@ -13,7 +12,6 @@ from threadpoolctl import threadpool_limits
 
 import depthnb as dn
 from depthnb.cluster.dlcc.labelling import fitted_clustering
-from depthnb.neighbours.tree import build_index, nearest
 
 
 def compare(n_columns, n_groups, spread, rng):
@@ -23,17 +21,13 @@ def compare(n_columns, n_groups, spread, rng):
     X = X.astype(np.float32 if n_columns > 100 else float)
     model, peer = dn.DLCC(n_clusters=n_groups, n_jobs=1).fit(X[-12_000:]), KMeans(n_groups).fit(X[-3_000:])
     times = [cpu_seconds(partial(run, X)) / n_rows for run in (peer.predict, model.predict, model.score_rows)]
-    predictor = fitted_clustering(model).predictor
-    exact = predictor.labels[
-        nearest(build_index(predictor.points), predictor.view.place(X[:5_000]), 1)[0][:, 0]
-    ]
-    agreement = np.mean(exact == model.predict(X[:5_000]))
-    cells = [n_columns, n_groups, spread, *(f"{1e6 * t:.2f}" for t in times), f"{agreement:.4f}"]
+    n_centres = len(fitted_clustering(model).predictor.centres.points)
+    cells = [n_columns, n_groups, spread, *(f"{1e6 * t:.2f}" for t in times), n_centres]
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":
-    print("| Columns | Groups | Spread | KMeans | predict | score_rows | As the nearest prototype |")
+    print("| Columns | Groups | Spread | KMeans | predict | score_rows | Centres |")
     print("|---" * 7 + "|")
     with threadpool_limits(1):
         for case in (2, 5, 20), (8, 10, 10), (8, 5, 3), (50, 10, 3), (384, 30, 1):

@@ -16,7 +16,7 @@ from measure import report
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.cluster.auto import routes
+from depthnb.cluster.routes import rare
 
 NOISES = {
     "normal": lambda rng, shape: rng.normal(size=shape),
@@ -57,7 +57,7 @@ def timed(X, **settings):
 def cost(X, **settings):
     """The model, its CPU time over that without the search, and the model without the search."""
     model, seconds = timed(X, **settings)
-    with mock.patch.object(routes, "floor_and_room", return_value=(np.inf, 0)):
+    with mock.patch.object(rare, "bulk_of", return_value=None):
         plain, plain_seconds = timed(X, **settings)
     return model, seconds / plain_seconds, plain
 

@@ -1,11 +1,16 @@
-"""The labelled tables on which `DLCC()` is scored, from DEPTHNB_DATA."""
+"""The labelled tables on which `DLCC()` is scored, from DEPTHNB_DATA.
+
+python benchmarks/tables.py    # scores the seven classic tables
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from measure import report
 from sklearn.metrics import adjusted_rand_score
 
+import depthnb as dn
 from depthnb.datasets.published import load_published, published_folder
 
 # A table's name, its columns, and its reference partitions, in which -1 is noise.
@@ -37,3 +42,13 @@ def public_tables() -> Iterator[Table]:
 def agreement(truths: list[np.ndarray], labels: np.ndarray) -> float:
     """The adjusted Rand index with the best-fitting reference, on the rows that it does not call noise."""
     return max(adjusted_rand_score(truth[truth >= 0], labels[truth >= 0]) for truth in truths)
+
+
+if __name__ == "__main__":
+    for is_told, least in (False, 0.75), (True, 0.78):
+        scores = []
+        for X, truth in map(load_published, SEVEN):
+            model = dn.DLCC(n_clusters=len(set(truth)) if is_told else None)
+            scores.append(adjusted_rand_score(truth, model.fit_predict(X)))
+        what = "Mean ARI on the seven" + ", given the number of clusters" * is_told
+        report(what, float(np.mean(scores)), at_least=least, detail=str(np.round(scores, 2)))

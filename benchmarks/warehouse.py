@@ -34,7 +34,11 @@ def agreement() -> None:
             for count in None, 6:
                 model = dn.DLCC(n_clusters=count).fit(table)
                 labels, shares = model.predict(rows), {}
-                for dialect, run in {"duckdb": in_duckdb, "postgres": in_postgres, "sqlite": in_sqlite}.items():
+                for dialect, run in {
+                    "duckdb": in_duckdb,
+                    "postgres": in_postgres,
+                    "sqlite": in_sqlite,
+                }.items():
                     found = run(model.to_sql(name, dialect=dialect), rows, name)["cluster"]
                     shares[dialect] = np.mean(found == labels)
                 what = f"`{name}`, {model.n_clusters_} clusters: % of rows labelled as by predict"

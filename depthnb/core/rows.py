@@ -45,14 +45,20 @@ def distinct_rows(X: FloatArray) -> DistinctRows:
     inverse[order] = np.cumsum(is_new) - 1
     return DistinctRows(ordered.compress(is_new, axis=0), order[is_new], inverse, np.bincount(inverse))
 
-# %% ../../nbs/core/rows.ipynb #346e8a7e
-def sample_rows(n_rows: int, limit: int, seed: int = 0) -> IntArray:
-    "Sorted positions of a seeded sample of at most `limit` rows."
-    if n_rows <= limit:
-        return np.arange(n_rows)
-    return np.sort(np.random.default_rng(seed).choice(n_rows, limit, replace=False))
+# %% ../../nbs/core/rows.ipynb #3ab20492
+def sample_rows(rows: int | FloatArray, limit: int, seed: int = 0) -> IntArray:
+    """Sorted positions of a sample of at most `limit` rows.
 
-# %% ../../nbs/core/rows.ipynb #632e759a
+    `rows` is their number, for a seeded draw; or their weights, for evenly spaced rows, each as often as it weighs.
+    """
+    if isinstance(rows, np.ndarray):
+        count = int(min(limit, np.rint(rows.sum() / rows.min())))
+        return np.searchsorted(rows.cumsum(), (np.arange(count) + 0.4999) * (rows.sum() / count))
+    if rows <= limit:
+        return np.arange(rows)
+    return np.sort(np.random.default_rng(seed).choice(rows, limit, replace=False))
+
+
 def shuffled_order(X: FloatArray) -> IntArray:
     "An order of the rows that depends on their values alone, and whose first rows are a fair sample. NaN is a value."
     order = canonical_order(np.nan_to_num(X, nan=np.inf)) if X.size else np.arange(len(X))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Mixture', 'fit_mixture']
 
-# %% ../../nbs/stats/mixtures.ipynb #05917443
+# %% ../../nbs/stats/mixtures.ipynb #aee1cad0
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import product
@@ -15,6 +15,7 @@ import numpy as np
 from ..core.rows import number_by_size, sample_rows
 from ..core.validation import FloatArray, IntArray
 from .covariance import FLAT, robust_ellipsoid
+from .kmeans import k_means_start
 
 # %% ../../nbs/stats/mixtures.ipynb #e8b253b0
 @dataclass(frozen=True)
@@ -43,14 +44,8 @@ class Mixture:
     def assign(self, X: FloatArray) -> IntArray:
         return self.log_densities(X).argmax(axis=1)
 
-# %% ../../nbs/stats/mixtures.ipynb #efd7fd31
+# %% ../../nbs/stats/mixtures.ipynb #0da2de4a
 _FIT_ROWS, _STARTS, _MAX_STEPS = 3_000, 5, 200
-
-
-def _k_means(X: FloatArray, k: int, rng: np.random.Generator) -> IntArray:
-    from sklearn.cluster import KMeans  # slow to import, and only mixtures need it
-
-    return KMeans(k, n_init=1, random_state=int(rng.integers(2**31))).fit_predict(X)
 
 
 def _maximise(X: FloatArray, shares: FloatArray, model: str, fixed: FloatArray | None) -> Mixture:
@@ -85,7 +80,7 @@ def _expectation_maximisation(
     n_parameters = k - 1 + k * n_columns + orientations + (n_columns if fixed is None else 0)
     return replace(mixture, bic=float(2 * likelihood - n_parameters * np.log(n_rows)))
 
-# %% ../../nbs/stats/mixtures.ipynb #5e37fb69
+# %% ../../nbs/stats/mixtures.ipynb #ac7e00f8
 def fit_mixture(X: FloatArray, models: Iterable[str], sizes: Iterable[int], seed: int = 0) -> Mixture:
     "The best by BIC of `models` with each of `sizes` components, fitted to a sample of the distinct rows `X`."
     models, rng = list(models), np.random.default_rng(seed)
@@ -97,7 +92,9 @@ def fit_mixture(X: FloatArray, models: Iterable[str], sizes: Iterable[int], seed
     X = X[sample_rows(len(X), _FIT_ROWS, seed)]
     fits = []
     for size in sizes:
-        starts = {number_by_size(_k_means(X, size, rng)).tobytes() for _ in range(_STARTS)}
+        starts = {
+            number_by_size(k_means_start(X, size, int(rng.integers(2**31)))).tobytes() for _ in range(_STARTS)
+        }
         for start, model in product(sorted(starts), models):
             labels = np.frombuffer(start, np.intp)
             fits.append(_expectation_maximisation(X, labels, model, fixed if model == "aeev" else None))

@@ -119,7 +119,7 @@ def _cluster_stretch(features: FloatArray, jitter: FloatArray, labels: IntArray)
     ratios = (clipped.var(ddof=0).to_numpy() + jitter**2 + 1e-12) / (within + jitter**2 + 1e-12)
     return np.sqrt(np.nan_to_num(ratios, nan=1.0)).clip(1, _MOST_STRETCH)
 
-# %% ../../../nbs/cluster/fitted/detector.ipynb #60b66c6d
+# %% ../../../nbs/cluster/fitted/detector.ipynb #855c6549
 def table_detector(view: TableView, sample: Sample, labels: IntArray) -> Detector:
     "The detector for the sample of a typed table, whose rows have these `labels`."
     assert sample.schema is not None
@@ -142,7 +142,7 @@ def table_detector(view: TableView, sample: Sample, labels: IntArray) -> Detecto
 def direction_detector(view: CosineView, sample: Sample) -> Detector:
     "The detector for a sample of directions."
     units = normalize(sample.values[:FITTED_ROWS].astype(float))
-    axes = np.ascontiguousarray(np.linalg.qr(view.axes)[0])
+    axes = np.ascontiguousarray(np.linalg.qr(view.axes)[0] * is_common(units)[:, None])
     reduction = _fit_reduction(units, np.ravel(units.mean(axis=0)) * is_common(units), axes)
     reduction = replace(reduction, unit=float(reduction.apply(units).std()) + 1e-6)
     return Detector(fit_outlyingness(reduction.apply(units)), reduction)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['feature_importances', 'steered_importances', 'column_notes']
 
-# %% ../../../nbs/cluster/fitted/importances.ipynb #c81f27eb
+# %% ../../../nbs/cluster/fitted/importances.ipynb #8121c5f2
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -16,7 +16,7 @@ from ...columns.schema import Schema
 from ...core.validation import BoolArray, FloatArray, IntArray, first_few
 from ...partitions.working_sample import Sample
 from ...stats.ward import piece_means
-from ...views.directions import CosineView
+from ...views.directions import CosineView, is_common
 from ...views.table import TableView
 
 # %% ../../../nbs/cluster/fitted/importances.ipynb #257f858c
@@ -58,7 +58,7 @@ def used_columns(view: TableView, n_columns: int) -> BoolArray:
     longitudes = [places.longitude for places in view.coding.places]
     return np.isin(np.arange(n_columns), [*view.coding.owners[view.kept], *longitudes])
 
-# %% ../../../nbs/cluster/fitted/importances.ipynb #b1112d66
+# %% ../../../nbs/cluster/fitted/importances.ipynb #7d71efd4
 def feature_importances(sample: Sample, view: object, labels: IntArray) -> FloatArray:
     "Each column's share in the `labels` of the sample. With one cluster, the columns in use share equally."
     n_columns = len(sample.schema.columns) if sample.schema else sample.values.shape[1]
@@ -78,6 +78,7 @@ def feature_importances(sample: Sample, view: object, labels: IntArray) -> Float
         )
         sums = sparse.csr_array(members @ units)
         shares = (1 / np.maximum(members.sum(axis=1), 1)) @ sums**2 - sums.sum(axis=0) ** 2 / len(labels)
+        shares *= is_common(values)
     else:
         shares = np.array([_information(column, False, labels) for column in values.T])
     if shares.sum() < 1e-9:

@@ -5,17 +5,16 @@
 # %% auto #0
 __all__ = ['Alternative', 'PrototypeCounts', 'TrainingRows']
 
-# %% ../../../nbs/cluster/fitted/prototypes.ipynb #2cd2f3ce
+# %% ../../../nbs/cluster/fitted/prototypes.ipynb #0df01591
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from .cluster_depth import fair_rows
 from .hierarchy import Hierarchy
 from .jury import adjusted_rand
 from .tree import cluster_tree
-from ...core.rows import number_by_size
+from ...core.rows import number_by_size, sample_rows
 from ...core.validation import FloatArray, IntArray
 from ...partitions.working_sample import SAMPLE_ROWS
 
@@ -34,7 +33,7 @@ class Alternative:
         confidence = "" if self.confidence is None else f", confidence={self.confidence:.2f}"
         return f"Alternative(n_clusters={self.n_clusters}{confidence}, score={self.score:.2f}, {self.description!r})"
 
-# %% ../../../nbs/cluster/fitted/prototypes.ipynb #ea431b09
+# %% ../../../nbs/cluster/fitted/prototypes.ipynb #5affb62c
 @dataclass(frozen=True)
 class PrototypeCounts:
     "A table's rows, counted by prototype. The hierarchy and the alternatives label the prototypes."
@@ -60,7 +59,7 @@ class PrototypeCounts:
         "The counts with those alternatives that differ from the prototypes' `labels`, each with its agreement."
         if self.alternatives is None:
             return self
-        rows = fair_rows(self.sizes + 1e-9, SAMPLE_ROWS)
+        rows = sample_rows(self.sizes + 1e-9, SAMPLE_ROWS)
         rivals = tuple(
             replace(other, score=adjusted_rand(labels[rows], other.labels[rows]))
             for other in self.alternatives

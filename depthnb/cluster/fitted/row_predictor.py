@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['RowPredictor', 'geometry_predictor']
 
-# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #cae6f441
+# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #17b9497a
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from .cluster_depth import ClusterDepths, fair_rows
+from .cluster_depth import ClusterDepths
 from .detector import AnyView, Detector, space_detector
 from .likelihood import held_out_gains
 from .memberships import Borders, borders_of
@@ -26,12 +26,13 @@ from depthnb.cluster.fitted.profiles import (
     read_rows,
 )
 from .prototypes import TrainingRows
+from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
 from ...partitions.working_sample import SAMPLE_ROWS
 from ...similarity.choice import Geometry
 
-# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #34684e43
+# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #56047412
 @dataclass(frozen=True)
 class RowPredictor:
     "What labels and scores encoded rows. Its methods take any block of them, and treat each row alone."
@@ -47,7 +48,7 @@ class RowPredictor:
 
     def stand_ins(self) -> tuple[FloatArray, IntArray]:
         "The coordinates of a fair sample of the rows, in random order, and the prototype of each."
-        prototypes = np.random.default_rng(0).permutation(fair_rows(self.weights, SAMPLE_ROWS))
+        prototypes = np.random.default_rng(0).permutation(sample_rows(self.weights, SAMPLE_ROWS))
         return self.points[prototypes], prototypes
 
     def prototypes_of(self, points: FloatArray, values: Any) -> IntArray:
@@ -117,7 +118,7 @@ def _memberships(block: Any, predictor: RowPredictor, borders: Borders) -> Float
     points = predictor.view.place(block)
     return borders.shares(points, predictor.labels[predictor.prototypes_of(points, block)])
 
-# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #7cd5899a
+# %% ../../../nbs/cluster/fitted/row_predictor.ipynb #be214629
 def _outlier_scores(scaled: FloatArray, detector: Detector) -> FloatArray:
     return detector.scores(scaled, None)[0]
 
@@ -131,7 +132,7 @@ def geometry_predictor(
     weights = geometry.rows.counts.astype(float)
     points = scaled if space.whitening is None else space.whitening.whiten(scaled)
     index = geometry.single_view.trees[0] if geometry.single_view else build_index(points)
-    detector = space_detector(space, scaled[fair_rows(weights, FITTED_ROWS)])
+    detector = space_detector(space, scaled[sample_rows(weights, FITTED_ROWS)])
     profiles = narrowed(points, scaled, detector)
     depths = fit_depths(space, profiles, weights, labels)
     scores = over_blocks(_outlier_scores, scaled, replace(detector, flat=None))
