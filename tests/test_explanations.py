@@ -151,7 +151,7 @@ def test_a_notebook_shows_a_compact_table_of_plain_text(fitted):
     explanation = dn.explain(model.rename({0: MARKUP}), table)
     html = explanation._repr_html_()
     assert html.count("<tr>") == 4 and "<img" not in html and "&lt;img" in html and "churn: Yes" in html
-    assert len(repr(explanation).splitlines()) == 5
+    assert len(repr(explanation).splitlines()) == 6
 
 
 def test_rows_can_be_coloured_by_any_column(fitted):
@@ -179,3 +179,50 @@ def test_far_dates_are_explained(tmp_path, kind):
     dn.write_report(model, table, tmp_path / "report.html")
     texts = " ".join(dn.explain(model, table).columns["text"])
     assert "January 2022" in texts and ("December 9999" in texts) == (kind == "open-ended")
+
+
+def page_of(model, table, folder):
+    dn.write_report(model, table, folder / "report.html")
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_verdict_weighs_confidence_as_well_as_stability(tmp_path):
+    rng = np.random.default_rng(0)
+    cloud = rng.uniform(size=(600, 1))
+    model = dn.DLCC(n_clusters=2).fit(cloud)
+    assert model.cluster_stability_.min() > 0.85 and model.confidence_ < 0.4
+    assert 'class="verdict low-trust"' in page_of(model, cloud, tmp_path)
+    groups = np.r_[cloud, cloud + 5]
+    assert 'class="verdict high-trust"' in page_of(dn.DLCC().fit(groups), groups, tmp_path)
+    assert "is low" in dn.explain(model, cloud).verdict
+
+
+def test_alternatives_are_a_table(fitted, tmp_path):
+    table, model = fitted
+    found = dn.explain(model, table).alternatives
+    assert list(found) == ["n_clusters", "confidence", "agreement", "description"] and len(found) == 3
+    assert found.to_numpy().tolist() == [[a.n_clusters, a.confidence, a.score, a.description] for a in model.alternatives_]
+    assert f"<td>{found['confidence'][0]:.2f}</td>" in page_of(model, table, tmp_path)
+
+
+def test_the_share_of_clutter_is_given(tmp_path):
+    rng = np.random.default_rng(0)
+    table = np.r_[20 * np.eye(4, 3)[np.arange(700) % 4] + rng.normal(size=(700, 3)), rng.uniform(-10, 30, (300, 3))]
+    model = dn.DLCC().fit(table)
+    share = dn.explain(model, table).clutter_share
+    assert share == pytest.approx(0.3, abs=0.07)
+    assert f"About {share:.0%} of the rows are clutter" in page_of(model, table, tmp_path).partition("<table")[0]
+
+
+def test_traits_are_told_without_the_offsets_of_batches():
+    rng, kinds, sites = np.random.default_rng(0), np.arange(600) % 3, np.arange(600) % 2
+    table = pd.DataFrame(rng.normal(9 * np.eye(3)[kinds]) + 30 * sites[:, None], columns=list("abc"))
+    table["site"] = np.array(["north", "south"])[sites]
+    traits = dn.explain(dn.DLCC(column_types={"site": "batch"}).fit(table), table, n_columns=1).columns
+    assert sorted(traits["column"]) == list("abc") and (traits["q75"] - traits["q25"]).max() < 2
+
+
+def test_a_loaded_model_is_explained_as_the_fitted_one(fitted, tmp_path):
+    table, model = fitted
+    dn.save(model, tmp_path / "model.dnb")
+    assert page_of(dn.load(tmp_path / "model.dnb"), table, tmp_path) == page_of(model, table, tmp_path)

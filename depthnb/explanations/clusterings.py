@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Topics', 'Clustering', 'last_step', 'clustering_of']
 
-# %% ../../nbs/explanations/clusterings.ipynb #81b47d04
+# %% ../../nbs/explanations/clusterings.ipynb #062961bf
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,10 +18,11 @@ from sklearn.utils.extmath import randomized_svd
 
 from ..cluster.dlcc.estimator import DLCC
 from ..cluster.dlcc.labelling import fitted_clustering, schema_of, with_rows
+from ..cluster.fitted.model import FittedClustering
 from ..cluster.standing import fit_standing
 from ..columns.inference import infer_type, without_blanks
 from ..columns.roles import DATE, naming_role
-from ..columns.schema import Column, as_pandas
+from ..columns.schema import Column, as_frame, as_pandas
 from ..columns.times import holds_durations
 from ..columns.words import is_prose
 from ..core.rows import canonical_order, sample_rows
@@ -36,6 +37,7 @@ from depthnb.explanations.variables import (
     without_rare_levels,
 )
 from ..stats.scaling import column_scaling
+from ..views.batch_passes import corrected_columns
 
 # %% ../../nbs/explanations/clusterings.ipynb #b5bd006f
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def _dense(points: Any) -> FloatArray:
         return points.toarray().astype(float)
     return points @ randomized_svd(points.astype(float), _MOST_AXES, random_state=0)[2].T
 
-# %% ../../nbs/explanations/clusterings.ipynb #69549ae2
+# %% ../../nbs/explanations/clusterings.ipynb #f37c3e4f
 @dataclass(frozen=True)
 class Clustering:
     "A fitted model beside the rows of a table."
@@ -121,9 +123,14 @@ class Clustering:
     outcomes: tuple[Variable, ...] = ()
 
     @property
+    def fitted(self) -> FittedClustering | None:
+        "What a DLCC holds; None for any other clusterer."
+        return fitted_clustering(self.clusterer) if isinstance(self.clusterer, DLCC) else None
+
+    @property
     def given_names(self) -> dict[int, str]:
         "The clusters' names that the user has put in the model."
-        return fitted_clustering(self.clusterer).names.given if isinstance(self.clusterer, DLCC) else {}
+        return self.fitted.names.given if self.fitted else {}
 
     @property
     def clusterer(self) -> Any:
@@ -259,14 +266,14 @@ def _with_inapplicable(variables: list[Variable]) -> list[Variable]:
 
     return [marked(variable) for variable in variables]
 
-# %% ../../nbs/explanations/clusterings.ipynb #a76661ea
+# %% ../../nbs/explanations/clusterings.ipynb #880cb049
 def _for_rows(model: Any, inputs: Any) -> Any:
     "`model`, or a copy of a DLCC with the results for `inputs` if those are not the rows of its fit."
     if not isinstance(model, DLCC) or getattr(model, "similarity_", "precomputed") == "precomputed":
         return model
-    if hasattr(model, "labels_") and np.array_equal(model.predict(inputs), model.labels_):
-        return model
-    return with_rows(model, inputs)
+    found = with_rows(model, inputs)
+    has_same_labels = np.array_equal(found.labels_, getattr(model, "labels_", []))
+    return model if has_same_labels and np.allclose(found.depth_, model.depth_, atol=0.01) else found
 
 
 def _variables(cells: pd.Series, kind: str | None, column: Column | None) -> list[Variable]:
@@ -294,7 +301,10 @@ def clustering_of(model: Any, X: Any) -> Clustering:
         return _of_distances(model, table, inputs, labels)
     types = getattr(model, "column_types_", None) or {}
     own = {name: types.get(name, types.get(position)) for position, name in enumerate(names)}
-    schema = schema_of(model)
+    if (schema := schema_of(model)) and schema.batches is not None:
+        table = table.copy()  # `inputs` stays as it came, for the model
+        for place, column in corrected_columns(as_frame(inputs), schema).items():
+            table[names[place]] = column.to_numpy()
     typed = dict(zip(names, schema.columns, strict=True)) if schema else {}
     texts = [name for name in names if own[name] == "text"]
     topics = _topics(table, texts, [name for name in table if own.get(name, "ignored") == "ignored"], labels)

@@ -72,7 +72,7 @@ def _stability(clustering: Clustering, refit: bool) -> Any:
             warnings.warn(f"Stability is unknown, because a fit on a subsample failed: {error}", stacklevel=4)
     return np.nan
 
-# %% ../../nbs/explanations/explaining.ipynb #2979a804
+# %% ../../nbs/explanations/explaining.ipynb #7b2bc639
 _MOST_OUTCOMES = 3  # in the summary
 
 
@@ -102,6 +102,13 @@ class Explanation:
     rules : pandas.DataFrame
         A few conditions that pick out each cluster. `coverage` is the share of the cluster that meets them,
         and `precision` the share of the rows that meet them which are in it, both on held-out rows.
+    alternatives : pandas.DataFrame
+        A DLCC's `alternatives_`, in order: each one's `n_clusters`, `confidence` and `description`, and as
+        `agreement` its adjusted Rand index with these clusters.
+    verdict : str
+        How far to rely on an automatic DLCC's clusters, by both confidence and stability, and what to do about it.
+    clutter_share : float
+        The share of the rows that such a fit found spread evenly around the clusters.
     """
 
     clusters: pd.DataFrame
@@ -111,12 +118,17 @@ class Explanation:
     left_out: pd.DataFrame = field(default_factory=pd.DataFrame)
     outcomes: pd.DataFrame = field(default_factory=pd.DataFrame)
     rules: pd.DataFrame = field(default_factory=pd.DataFrame)
+    alternatives: pd.DataFrame = field(default_factory=pd.DataFrame)
+    verdict: str = ""
+    clutter_share: float = 0.0
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(Explanation(**state)))  # an older pickle lacks the later tables
 
     def _summary(self) -> pd.DataFrame:
         table = self.clusters[["name", "size", "share", "stability"]].dropna(axis=1, how="all")
         table = table.assign(share=table["share"].map(share_text))
-        # A pickle of an earlier release lacks these two.
-        outcomes, rules = (getattr(self, name, pd.DataFrame()) for name in ("outcomes", "rules"))
+        outcomes, rules = self.outcomes, self.rules
         for column in outcomes["column"].unique()[:_MOST_OUTCOMES] if len(outcomes) else ():
             # The lines of one level stand together, and the level that differs most surely is shown.
             lines = (
@@ -127,17 +139,21 @@ class Explanation:
             table[f"{column}: {'mean' if level is None else level}"] = texts
         return (table.join(rules.set_index("cluster")["rule"]) if len(rules) else table).reset_index()
 
-    def _contents(self) -> str:
-        return f"In full: {', '.join(f'.{name}' for name, table in vars(self).items() if len(table))}"
+    def _remarks(self) -> list[str]:
+        tables = [
+            f".{name}" for name, table in vars(self).items() if isinstance(table, pd.DataFrame) and len(table)
+        ]
+        clutter = f"About {self.clutter_share:.0%} of the rows are clutter." if self.clutter_share else ""
+        return [remark for remark in (self.verdict, clutter, f"In full: {', '.join(tables)}") if remark]
 
     def __repr__(self) -> str:
         table = self._summary().round(2).to_string(index=False, max_rows=20, max_colwidth=50)
-        return f"{table}\n{self._contents()}"
+        return "\n".join([table, *self._remarks()])
 
     def _repr_html_(self) -> str:
-        return notebook_html(self._summary(), self._contents())
+        return notebook_html(self._summary(), *self._remarks())
 
-# %% ../../nbs/explanations/explaining.ipynb #3212e3e2
+# %% ../../nbs/explanations/explaining.ipynb #e17bb9ef
 def _trait_table(clustering: Clustering, traits: dict[int, list[Trait]]) -> pd.DataFrame:
     records = []
     for cluster, trait in ((cluster, trait) for cluster, own in traits.items() for trait in own):
@@ -157,6 +173,13 @@ def _trait_table(clustering: Clustering, traits: dict[int, list[Trait]]) -> pd.D
     return pd.DataFrame(records, columns=fields.split())
 
 
+def _alternative_table(clustering: Clustering) -> pd.DataFrame:
+    others = getattr(clustering.clusterer, "alternatives_", None) or []
+    records = [(other.n_clusters, other.confidence, other.score, other.description) for other in others]
+    table = pd.DataFrame(records, columns=["n_clusters", "confidence", "agreement", "description"])
+    return table.astype({"confidence": float})
+
+
 def _left_out_table(clustering: Clustering, clusters: list[int]) -> pd.DataFrame:
     lines = side_by_side(clustering, clustering.left_out, clusters, by_mean=True)
     keys = pd.MultiIndex.from_tuples(
@@ -164,7 +187,7 @@ def _left_out_table(clustering: Clustering, clusters: list[int]) -> pd.DataFrame
     )
     return pd.DataFrame([line.values[:-1] for line in lines], keys, pd.Index(clusters, name="cluster")).T
 
-# %% ../../nbs/explanations/explaining.ipynb #bfb243c8
+# %% ../../nbs/explanations/explaining.ipynb #fc2b202b
 def explain_clustering(
     clustering: Clustering, n_examples: int, n_columns: int, n_outliers: int, refit: bool
 ) -> Explanation:
@@ -181,7 +204,7 @@ def explain_clustering(
     clusters = clusters.assign(stability=_stability(clustering, refit), name=pd.Series(names, dtype=object))
     clusters = clusters.assign(description=clusters["name"])
     clusters["name"] = pd.Series(names | clustering.given_names, dtype=object)
-    outliers = outlier_causes(clustering, n_outliers, n_columns)
+    outliers, fitted = outlier_causes(clustering, n_outliers, n_columns), clustering.fitted
     return Explanation(
         clusters[sizes > 0],
         _examples(clustering, [row for rows in typical.values() for row in rows[:n_examples]]),
@@ -190,9 +213,12 @@ def explain_clustering(
         _left_out_table(clustering, list(names)),
         outcome_table(list(clustering.outcomes), clustering.labels),
         rules,
+        _alternative_table(clustering),
+        verdict.text if (verdict := fitted and fitted.verdict) else "",
+        fitted.findings.clutter_share if fitted else 0.0,
     )
 
-# %% ../../nbs/explanations/explaining.ipynb #49f8b6b1
+# %% ../../nbs/explanations/explaining.ipynb #fcba5fa5
 def explain(
     model: Any, X: Any, n_examples: int = 3, n_columns: int = 3, n_outliers: int = 10, refit: bool = True
 ) -> Explanation:
@@ -217,7 +243,8 @@ def explain(
     Returns
     -------
     Explanation
-        The DataFrames `clusters`, `examples`, `columns`, `outliers`, `left_out`, `outcomes` and `rules`.
+        The DataFrames `clusters`, `examples`, `columns`, `outliers`, `left_out`, `outcomes`, `rules` and
+        `alternatives`, and a `verdict`. In a notebook it shows as one table.
 
     Examples
     --------

@@ -92,8 +92,8 @@ def _diagnostics(clustering: Clustering) -> Iterator[dict[str, str]]:
         caption = "The share of the rows that lie near the first few local centres."
         yield _figure("Coverage", caption, partial(plot_coverage, clusterer))
 
-# %% ../../nbs/report/page.ipynb #beb281ce
-_MOST_COLUMNS, _MOST_LINES, _LEAST_SEPARATION, _LEAST_UNUSUAL = 10, 24, 0.15, 1.5
+# %% ../../nbs/report/page.ipynb #072bd2e9
+_MOST_COLUMNS, _MOST_LINES, _LEAST_SEPARATION, _LEAST_UNUSUAL, _LEAST_STABLE = 10, 24, 0.15, 1.5, 0.6
 
 
 def _cell(value: Any) -> str:
@@ -106,19 +106,6 @@ def _cell(value: Any) -> str:
             else number_text(float(value))
         )
     return "" if pd.isna(value) is True else plain_label(value, 240)
-
-
-def _trust(stability: float) -> str:
-    stability = round(float(stability), 2)  # as it is printed
-    return (
-        "unknown"
-        if np.isnan(stability)
-        else "high"
-        if stability >= 0.85
-        else "fair"
-        if stability >= 0.6
-        else "low"
-    )
 
 
 def _naming_columns(clustering: Clustering) -> list[Any]:
@@ -153,7 +140,7 @@ def _cluster(
         "number": number,
         "name": plain_label(name, 120),
         "description": plain_label(facts["description"], 120) if name != facts["description"] else "",
-        "trust": _trust(facts["stability"]),
+        "is_stable": None if np.isnan(facts["stability"]) else round(facts["stability"], 2) >= _LEAST_STABLE,
         "traits": traits.to_dict("records"),
         "rules": explanation.rules[explanation.rules["cluster"] == number].to_dict("records"),
         "columns": [plain_label(name, 40) for name in examples],
@@ -245,7 +232,7 @@ def _headlines(outcomes: list[dict[str, Any]], left_out: list[Line]) -> list[dic
     flags = [line for line in left_out if line.variable.yes is not None and np.abs(line.shades).max() > 0.1]
     return [{"title": line.variable.name, "texts": line.texts} for line in flags[:2]]
 
-# %% ../../nbs/report/page.ipynb #e591ee01
+# %% ../../nbs/report/page.ipynb #745b840d
 def write_report(
     model: Any,
     X: Any,
@@ -309,7 +296,7 @@ def write_report(
     left_out = side_by_side(clustering, clustering.left_out, present, by_mean=True)
     left_out.sort(key=lambda line: line.variable.yes is None)  # an outcome is usually a flag
     outcomes = outcome_blocks(clustering)
-    verdict = getattr(clustering.clusterer, "explanation_", "")
+    kinds = getattr(clustering.clusterer, "column_types_", {})
     write_page(
         "page.html",
         path,
@@ -320,8 +307,11 @@ def write_report(
         n_unlabelled=check_integer("n_unlabelled", n_unlabelled, minimum=0),
         n_clusters=len(present),
         clusters=[_cluster(number, clustering, explanation, names) for number in present],
-        verdict=verdict,
-        caution="",
+        verdict=clustering.fitted and clustering.fitted.verdict,
+        clutter_share=explanation.clutter_share,
+        alternatives=explanation.alternatives.to_dict("records"),
+        account=getattr(clustering.clusterer, "explanation_", ""),
+        batches=[name for name, kind in kinds.items() if kind == "batch"],
         changes=changes,
         outcomes=outcomes,
         headlines=_headlines(outcomes, left_out),

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['write_page']
 
-# %% ../../nbs/report/templates.ipynb #01d7171a
+# %% ../../nbs/report/templates.ipynb #c46659a6
+from math import isnan
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -15,13 +16,19 @@ from ..core.files import FilePath, atomic_write
 from ..explanations.traits import share_text
 from ..plots.drawing import colour_of, plain_label
 
-# %% ../../nbs/report/templates.ipynb #41537be8
+# %% ../../nbs/report/templates.ipynb #826c2645
+def _figure(value: float) -> str:
+    return "–" if isnan(value) else f"{value:.2f}"
+
+
 def write_page(template: str, path: FilePath, **values: Any) -> None:
     "Write `template` with these `values` to `path`."
     templates = Environment(
         loader=PackageLoader("depthnb.report", "."), autoescape=True, undefined=StrictUndefined
     )
-    templates.filters.update(count="{:,}".format, share=share_text, colour=colour_of, short=plain_label)
+    templates.filters.update(
+        count="{:,}".format, share=share_text, figure=_figure, colour=colour_of, short=plain_label
+    )
     page = templates.get_template(template).render(version=depthnb.__version__, **values)
     with atomic_write(path) as file:
         file.write(page.encode(errors="replace"))
