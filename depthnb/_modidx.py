@@ -3830,6 +3830,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'depthnb.views.cycles.fit_cycle': ('views/cycles.html#fit_cycle', 'depthnb/views/cycles.py')},
             'depthnb.views.dates': { 'depthnb.views.dates.Dates': ('views/dates.html#dates', 'depthnb/views/dates.py'),
                                      'depthnb.views.dates.Dates.apply': ('views/dates.html#dates.apply', 'depthnb/views/dates.py'),
+                                     'depthnb.views.dates._calendar_step': ('views/dates.html#_calendar_step', 'depthnb/views/dates.py'),
+                                     'depthnb.views.dates._has_breaks': ('views/dates.html#_has_breaks', 'depthnb/views/dates.py'),
                                      'depthnb.views.dates.fit_dates': ('views/dates.html#fit_dates', 'depthnb/views/dates.py')},
             'depthnb.views.directions': { 'depthnb.views.directions.CosineView': ( 'views/directions.html#cosineview',
                                                                                    'depthnb/views/directions.py'),

@@ -60,6 +60,12 @@ def test_names_and_values_decide_together(storage):
     assert [*types_of(frame.astype(storage)).values()] == ["ignored"] * 3 + ["category", "number", "number"]
 
 
+def test_identifiers_in_one_case():
+    numbers = 5 * 10**9 + np.random.default_rng(0).choice(10**6, 240, replace=False)
+    frame = pd.DataFrame(dict.fromkeys(["RESPONDENTID", "customerid", "panelid", "amountpaid"], numbers))
+    assert [*types_of(frame.assign(uricacid=numbers % 400)).values()] == ["ignored"] * 3 + ["number"] * 2
+
+
 def test_cells_that_are_no_measurements_say_what_they_are():
     frame = pd.DataFrame(
         {

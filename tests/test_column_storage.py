@@ -177,6 +177,22 @@ def test_a_date_that_means_never_breaks_nothing(extreme, tmp_path):
     assert np.array_equal(model.update(X).labels_, model.labels_)
 
 
+@pytest.mark.parametrize("n_days", [5, 10, 60])
+def test_office_hours_are_no_clusters(n_days):
+    rng, groups = np.random.default_rng(0), np.arange(900) % 3
+    days = pd.bdate_range("2024-03-04", periods=n_days)[rng.integers(n_days, size=900)]
+    X = pd.DataFrame(rng.normal(9 * np.eye(3)[groups]), columns=[*"xyz"])
+    X["at"] = days + pd.to_timedelta(rng.uniform(9, 17, 900), "h")
+    assert adjusted_rand_score(groups, dn.DLCC(column_types={"at": "date"}).fit_predict(X)) == 1
+
+
+@pytest.mark.parametrize("days_apart", [2, 10])
+def test_two_bursts_are_clusters(days_apart):
+    days = np.random.default_rng(0).normal(days_apart * (np.arange(200) % 2), 0.1)
+    X = pd.DataFrame({"at": pd.Timestamp("2024-03-04") + pd.to_timedelta(days, "D")})
+    assert dn.DLCC(column_types={"at": "date"}).fit(X).n_clusters_ == 2
+
+
 @pytest.mark.parametrize("period", [24, 7, 12, 365])
 def test_a_cycle_keeps_the_clock_of_its_fit(period):
     local = pd.DataFrame({"at": pd.date_range("2024-01-01", periods=300, freq="29h", tz="America/New_York")})

@@ -15,10 +15,15 @@ import pandas as pd
 
 from ..core.validation import FloatArray
 
-# %% ../../nbs/columns/roles.ipynb #224c40c2
+# %% ../../nbs/columns/roles.ipynb #69c704d4
 _FEWEST_COUNTED = 8  # shorter runs of consecutive values occur by chance
 _SERIAL_DATES = [(1e4, 7e4), (1e5, 1e8), (1e8, 5e9), (1e11, 5e12)]  # days, 240131 or 31012024, seconds, ms
 _IDS, _POSTCODES = "[gu]?u?id|rowid", "zip|zipcode|postcode|postal|postalcode|plz"
+# With no capital or space to go by, "id" may as well end "acid" or "paid".
+_GLUED_IDS = (
+    "(resp|respondent|response|participant|subject|case|person|patient|student|employee|emp|member|user|cust|customer"
+    "|client|account|household|hh|order|invoice|transaction|session|product|item|store|sample|record|device|collector)id"
+)
 _NAMED: list[tuple[str, str, Any]] = [  # the word, the role, and the ranges in which the values may lie
     (f"{_IDS}|code|sku", "identifiers", [(-1, np.inf)]),
     (_POSTCODES, "codes", [(0, 1e9)]),
@@ -31,6 +36,8 @@ def _head_word(name: str) -> str:
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()) or [name.strip("#")]
     if words[-2:] in (["zip", "code"], ["post", "code"], ["postal", "code"]):
         return "postcode"
+    if re.fullmatch(_GLUED_IDS, words[-1]):
+        return "id"
     if words[0] in ("id", "date", "timestamp", "unnamed"):
         return words[0]
     return re.split(" (?:of|on|to|per|by|in|since|from|at|for) ", " ".join(words))[0].split(" ")[-1]
@@ -47,7 +54,7 @@ def _are_codes(values: FloatArray, low: float, high: float) -> bool:
     is_round = np.isin(levels % 10, (0, 9)) | np.isin(levels % 100, (25, 50, 75, 95))
     return 2 < len(levels) <= min(len(values) / 8, (high - low) / 500) and is_round.mean() <= 0.5
 
-# %% ../../nbs/columns/roles.ipynb #374d5e7b
+# %% ../../nbs/columns/roles.ipynb #8ad0157a
 DATE = re.compile(r"\s*(\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}|[^\W\d]{3,9} \d\d?, \d{4})")
 
 
@@ -93,6 +100,9 @@ def naming_role(name: str | None, values: FloatArray, n_rows: int | None = None)
             a <= np.median(values) < b and high < b for a, b in ranges
         ):
             return role, True
+    is_long = low >= 1e6 and len(f"{low:.0f}") == len(f"{high:.0f}")
+    if is_long and re.fullmatch(".+(?<!pa)(?<!b)id", word or "") and _all_differ(values):
+        return "identifiers", True
     if word == "unnamed" or name == "":  # as pandas and R write an index
         return "row numbers", True
     if re.fullmatch("|no|nr|num|number|index|idx|row|rownames|key|serial", word or "") and name:

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.validation import FloatArray
 from ..stats.scaling import Scaling, column_scaling
 
-# %% ../../nbs/views/dates.ipynb #146d4e1b
+# %% ../../nbs/views/dates.ipynb #e6ab00b7
 @dataclass(frozen=True)
 class Dates:
     "The coding of one column of dates."
@@ -26,6 +26,20 @@ class Dates:
         return self.scaling.apply(values[:, [self.column]])
 
 
+def _has_breaks(days: FloatArray, period: float, least: float) -> bool:
+    "Whether `days` fill one `period` after another, but leave the same part of each, `least` long, all but empty."
+    phases, reach = np.sort(days % period), 1 + len(days) // 100
+    arcs = np.r_[phases[reach:], phases[:reach] + period] - phases
+    filled = np.unique((days - phases[arcs.argmax()] - arcs.max() / 2) // period)
+    return bool(arcs.max() > least and len(filled) > 1 and np.median(np.diff(filled)) == 1)
+
+
+def _calendar_step(days: FloatArray) -> float:
+    if len(np.unique(days // 1 % 7)) > 4 and _has_breaks(days, 7, 1.5):
+        return 7.0
+    return 1.0 if _has_breaks(days, 1, 0.2) else 0.0
+
+
 def fit_dates(values: FloatArray, column: int) -> Dates | None:
     "The coding of a column of dates, or None if it is constant."
     known = np.sort(values[~np.isnan(values[:, column]), column])[:, None]
@@ -33,4 +47,5 @@ def fit_dates(values: FloatArray, column: int) -> Dates | None:
     if len(days) < 2:
         return None
     scaling = column_scaling(known)
-    return Dates(column, scaling, np.median(np.gradient(days).repeat(counts)) / scaling.scale)
+    step = max(np.median(np.gradient(days).repeat(counts)), _calendar_step(known[:, 0]))
+    return Dates(column, scaling, step / scaling.scale)
