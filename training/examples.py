@@ -22,7 +22,7 @@ from depthnb.core.validation import FloatArray, IntArray
 from depthnb.partitions.working_sample import Sample, thinned
 from generator import draw_table
 
-# %% examples.ipynb #7de55b5e
+# %% examples.ipynb #a3289cd5
 @dataclass(frozen=True)
 class Example:
     "The candidates that meet one request on one table."
@@ -79,7 +79,7 @@ def examples_of(kind: str, number: int) -> list[Example]:
         # Without its islands, so that the ranker learns to tell such partitions too.
         hearing, heard = hearing_of(sample.take(rows), viewed.view, points, 0 * rows, Settings("auto"))
         if number % 24 == 5:
-            graph = replace(hearing.graph, distances=None, has_categories=False, has_signal=True)
+            graph = replace(hearing.graph, distances=None, has_categories=False, made={}, has_signal=True)
             hearing = Hearing(graph, hearing.weights, hearing.islands)
         truth = table.labels[kept][rows[heard]]
         found = _examples(kind, hearing, truth, None)

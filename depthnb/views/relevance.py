@@ -84,7 +84,7 @@ def is_dependent(
         passed[block] = on_one | on_many
     return passed
 
-# %% ../../nbs/views/relevance.ipynb #4c0a9a68
+# %% ../../nbs/views/relevance.ipynb #0401b72b
 def are_exclusive(is_on: BoolArray) -> BoolArray:
     "For each two flags, whether no row has both on."
     ones = is_on.astype(np.float32)
@@ -108,7 +108,8 @@ def are_products(values: FloatArray) -> BoolArray:
     for place, with_it in enumerate(covariance):
         errors = of_pairs + variances[place] - 2 * (with_it + with_it[:, None])
         is_pair = ~np.eye(len(columns), dtype=bool) & ~found[columns] & ~found[columns, None]
-        found[columns[place]] = (is_pair & (errors < 1e-3 * np.minimum(variances, variances[:, None]))).any()
+        is_close = errors + 1e-9 < 1e-3 * np.minimum(variances, variances[:, None])
+        found[columns[place]] = (is_pair & is_close).any()
     return found
 
 

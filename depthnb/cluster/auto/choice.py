@@ -26,7 +26,7 @@ from ...partitions.working_sample import Sample
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #c56e04ac
+# %% ../../../nbs/cluster/auto/choice.ipynb #6a7e8896
 def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
@@ -83,12 +83,12 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     hearing, heard = hearing_of(some, view, points, first.islands[rows], settings)
     places = np.full(n_rows, -1)
     places[rows[heard]] = np.arange(len(heard))
-    assert hearing.free is not None  # ranked here, on this thread
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #14604e35
+# %% ../../../nbs/cluster/auto/choice.ipynb #3d421532
 ONE_POPULATION = 0.2  # the chance above which the answer is one cluster
-_AGREED, _CONTINUUM = 0.93, 0.45
+_AGREED = 0.93
+_CONTINUUM, _CONTINUUM_OF_SEGMENTS = 0.25, 0.55  # the confidence below which a request divides one
 
 
 class Answer(NamedTuple):
@@ -111,7 +111,7 @@ class Choice:
     @cached_property
     def _refits(self) -> list[_Refit]:
         draws = range(_REFITS if len(self.first.graph) >= _FEWEST_REFIT_ROWS else 0)
-        return map_tasks(_refit, draws, self.sample, self.first, self.settings, description="Refits")
+        return map_tasks(_refit, draws, self.sample, self.first, self.settings)
 
     @cached_property
     def _free_refits(self) -> list[_Refit]:
@@ -121,7 +121,9 @@ class Choice:
         is_clear = (
             first.chance_of_one < ONE_POPULATION / 3 and ballots_of([first.free]).support.max() > _AGREED
         )
-        return [] if is_clear else self._refits
+        refits = [] if is_clear else self._refits
+        map_tasks(lambda refit: refit.hearing.free, refits, description="Refits")
+        return refits
 
     @cached_property
     def chance_of_one(self) -> float:
@@ -175,15 +177,20 @@ class Choice:
         return Answer(labels, "cuts across the table's main axes", refits, flat)
 
     def counted(self, counts: range) -> Answer:
-        "The answer with one of `counts` clusters, which the free answer does not have."
+        "The answer with one of `counts` clusters, from the candidates that have so many."
         n_free = int(self.free.labels.max()) + 1
         counts = range(max(counts[0], 2), counts.stop)
-        ranking = [] if n_free == 1 else self.first.rank(*self.first.pool(counts))[0]
-        if not ranking or ranking[0].confidence < _CONTINUUM:
-            return self._segments(counts[0] if n_free < counts[0] else counts[-1])
+        ranking = self.first.rank(*self.first.pool(counts))[0]
+        if not ranking or ranking[0].confidence < (
+            _CONTINUUM_OF_SEGMENTS if self.first.least_size else _CONTINUUM
+        ):
+            return self._segments(min(max(n_free, counts[0]), counts[-1]))
         ballots, refits = ballots_of([ranking]), []
         if ballots.support.max() <= _AGREED:
-            heard = [(refit, refit.hearing.rank(*refit.hearing.pool(counts))[0]) for refit in self._refits]
+            rankings = map_tasks(
+                lambda refit: refit.hearing.rank(*refit.hearing.pool(counts))[0], self._refits
+            )
+            heard = list(zip(self._refits, rankings, strict=True))
             ballots = ballots_of([ranking, *(refit.for_all(own) for refit, own in heard)])
             refits = [self._own_answer(refit, own) for refit, own in heard if own]
         return Answer(self._vote(ballots, counts), _source(ballots), refits or list(ballots.labels[:3]))

@@ -5,8 +5,10 @@
 # %% auto #0
 __all__ = ['NEIGHBOURS', 'smallest_cluster', 'NeighbourGraph', 'find_basins', 'neighbour_graph']
 
-# %% ../../../nbs/cluster/auto/graph.ipynb #9276bc40
-from dataclasses import dataclass
+# %% ../../../nbs/cluster/auto/graph.ipynb #cff1f5a6
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ...core.graph import components
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
 
-# %% ../../../nbs/cluster/auto/graph.ipynb #1e0f89fe
+# %% ../../../nbs/cluster/auto/graph.ipynb #3f58c742
 NEIGHBOURS = 40
 
 
@@ -36,9 +38,16 @@ class NeighbourGraph:
     basins: IntArray
     has_signal: bool = True
     has_categories: bool = False
+    made: dict[Any, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.points)
+
+    def once(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        "`function(*arguments, graph)`, which is kept for the next number of clusters that is asked for."
+        if (function, arguments) not in self.made:
+            self.made[function, arguments] = function(*arguments, self)
+        return self.made[function, arguments]
 
     @property
     def intrinsic_dimension(self) -> float:

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['too_small', 'cut_along', 'Ranked', 'Hearing']
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #2a28769c
+# %% ../../../nbs/cluster/auto/hearing.ipynb #7d56b510
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from .candidates import Candidate, spread_labels
-from .evidence import evidence_of
+from .evidence import Evidence, evidence_of
 from .graph import NeighbourGraph, smallest_cluster
 from .pool import Pool, offers, pool_of
 from .ranker import shipped_ranker
@@ -52,7 +52,7 @@ def cut_along(labels: IntArray, islands: IntArray) -> IntArray:
         return labels
     return number_by_size(np.unique(labels * (islands.max() + 1) + islands, return_inverse=True)[1])
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #ff982535
+# %% ../../../nbs/cluster/auto/hearing.ipynb #0c2249d8
 @dataclass(frozen=True)
 class Ranked:
     "A candidate with every row labelled, and the ranker's verdict on it."
@@ -88,11 +88,20 @@ class Hearing:
         self.graph, self.weights, self.least_size = graph, weights, least_size
         self.islands = spread_labels(islands, graph.neighbours)
         self.has_column_weights = has_column_weights
-        self.rescaled = rescaled_graph(graph)
-        self.evidence = evidence_of(graph, self.rescaled)
-        self.offers = [
+
+    @cached_property
+    def rescaled(self) -> NeighbourGraph | None:
+        return rescaled_graph(self.graph)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return evidence_of(self.graph, self.rescaled)
+
+    @cached_property
+    def offers(self) -> list[Candidate]:
+        return [
             Candidate(self.islands, "islands", "the empty space between them"),
-            *offers(graph, self.rescaled),
+            *offers(self.graph, self.rescaled),
         ]
 
     def _fitting(self, labels: IntArray, islands: IntArray) -> IntArray:
@@ -103,12 +112,12 @@ class Hearing:
         labels = spread_labels(number_by_size(np.where(is_small[labels], -1, labels)), self.graph.neighbours)
         return cut_along(number_by_size(labels), islands)
 
-    def pool(self, counts: range | None = None, asks_sources: bool = True) -> tuple[Pool, BoolArray]:
+    def pool(self, counts: range | None = None) -> tuple[Pool, BoolArray]:
         "The pool for any number of clusters or for one of `counts`, and which of its partitions are eligible."
         candidates, islands = self.offers, self.islands
         if counts is not None and counts[-1] <= islands.max():
             islands = 0 * islands
-        if counts is not None and asks_sources:
+        if counts is not None:
             asked = np.unique(np.geomspace(counts[0], counts[-1], _MOST_COUNTS).round().astype(int)).tolist()
             candidates = candidates + [
                 offer for count in asked for offer in offers(self.graph, self.rescaled, count)

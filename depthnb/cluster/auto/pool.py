@@ -24,7 +24,7 @@ from ...core.blocks import map_tasks
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #aab6ac46
+# %% ../../../nbs/cluster/auto/pool.ipynb #1110b0cf
 SOURCES = ("islands", "basins", "chains", "communities", "mixtures", "compact", "rescaled")
 _IN_OWN_VIEW = (
     mixture_candidates,
@@ -44,7 +44,7 @@ def _rescaled_offers(graph: NeighbourGraph, rescaled: NeighbourGraph, count: int
             f"{offer.description}, with the columns rescaled within groups",
             offer.n_neighbors,
         )
-        for offer in basin_candidates(rescaled, count) + communities_at(10, rescaled.neighbours, count)
+        for offer in basin_candidates(rescaled, count) + communities_at(10, rescaled, count)
     ]
 
 

@@ -133,8 +133,8 @@ def _halves(points: FloatArray) -> BoolArray | None:
     gains = ordered.cumsum()[below - 1] ** 2 / (below * (len(points) - below)) * is_gap
     return along >= ordered[below[gains.argmax()]] if is_gap.any() else None
 
-# %% ../../../nbs/cluster/fitted/centres.ipynb #9e14086b
-_TOLERANCE, _MOST_ADDED = 0.35, 600
+# %% ../../../nbs/cluster/fitted/centres.ipynb #fdab442c
+_TOLERANCE, _MOST_ADDED = 0.7, 600
 
 
 def centre_groups(points: FloatArray, labels: IntArray, contacts: FloatArray) -> IntArray:

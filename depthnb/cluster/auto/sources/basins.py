@@ -11,7 +11,6 @@ from scipy import sparse
 
 from ..candidates import Candidate
 from ..graph import NeighbourGraph, smallest_cluster
-from ....core.blocks import map_tasks
 from ....core.compile import inlined_kernel, kernel
 from ....core.graph import Adjacency, Links, components, folded, merges_of
 from ....core.rows import number_by_size
@@ -143,7 +142,7 @@ def cut_into(tree: Links, sizes: IntArray, count: int, least: float) -> IntArray
     labels = large_pieces(tree.select(is_done), sizes, least)
     return np.where(labels < count, labels, -1)
 
-# %% ../../../../nbs/cluster/auto/sources/basins.ipynb #be9657ee
+# %% ../../../../nbs/cluster/auto/sources/basins.ipynb #5b08c6f4
 LEVELS = 0.18 * 0.6 ** np.arange(15)
 
 
@@ -158,7 +157,8 @@ def basin_candidates(graph: NeighbourGraph, count: int | None = None) -> list[Ca
         np.unique(np.maximum(scales, min(5, widest)).clip(1, max(1, (n_rows - 1) // 2))).astype(int).tolist()
     )
     found = []
-    for k, tree in zip(scales, map_tasks(basin_tree, scales, graph), strict=True):
+    for k in scales:
+        tree = graph.once(basin_tree, k)
         if count is None:
             steps = (tree.strengths >= LEVELS[:, None]).sum(axis=1).tolist()
             by_step = {

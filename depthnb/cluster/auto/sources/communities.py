@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['RESOLUTIONS', 'communities_at', 'community_candidates']
 
-# %% ../../../../nbs/cluster/auto/sources/communities.ipynb #219b7ea8
+# %% ../../../../nbs/cluster/auto/sources/communities.ipynb #ad83edca
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -127,23 +128,29 @@ def _merged_to(graph: _Graph, labels: IntArray, count: int) -> IntArray:
         merged[merged == b] = a
     return merged[labels]
 
-# %% ../../../../nbs/cluster/auto/sources/communities.ipynb #36935d49
+# %% ../../../../nbs/cluster/auto/sources/communities.ipynb #531fa390
 RESOLUTIONS = 2.0 ** np.linspace(5, -13 / 3, 15)
 
 
-def communities_at(k: int, neighbours: IntArray, count: int | None = None) -> list[Candidate]:
-    "The communities of the graph of `k` neighbours at each resolution, or merged to `count`."
-    links = _overlap_graph(neighbours, k)
-    labels: IntArray = np.arange(len(neighbours))
-    what = f"communities of rows that share some of {k} neighbours"
+def _path(k: int, graph: NeighbourGraph) -> tuple[_Graph, list[Candidate]]:
+    links = _overlap_graph(graph.neighbours, k)
+    labels: IntArray = np.arange(len(graph))
     path = []
     for resolution in RESOLUTIONS:
         labels = _louvain(links, labels, resolution)
-        path.append(Candidate(labels, "communities", f"{what}, at a resolution of {resolution:.2g}", k))
+        path.append(
+            Candidate(labels, "communities", f"communities of rows that share some of {k} neighbours", k)
+        )
+    return links, path
+
+
+def communities_at(k: int, graph: NeighbourGraph, count: int | None = None) -> list[Candidate]:
+    "The communities of the graph of `k` neighbours at each resolution, or merged to `count`."
+    links, path = graph.once(_path, k)
     if count is None:
         return path
     return [
-        Candidate(_merged_to(links, finer.labels, count), "communities", f"{what}, merged to {count}", k)
+        replace(finer, labels=_merged_to(links, finer.labels, count))
         for finer in [found for found in path if count <= found.labels.max() + 1 <= count + 300][-4:]
     ]
 
@@ -151,5 +158,5 @@ def communities_at(k: int, neighbours: IntArray, count: int | None = None) -> li
 def community_candidates(graph: NeighbourGraph, count: int | None = None) -> list[Candidate]:
     "Communities at a narrow and a wide scale."
     scales = np.minimum([5, int(np.clip(np.sqrt(len(graph)) / 2, 8, 15))], graph.neighbours.shape[1] - 1)
-    paths = map_tasks(communities_at, scales.tolist(), graph.neighbours, count)
+    paths = map_tasks(communities_at, scales.tolist(), graph, count)
     return [candidate for path in paths for candidate in path]

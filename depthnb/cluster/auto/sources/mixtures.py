@@ -21,7 +21,7 @@ from ....stats.kmeans import k_means_from, k_means_start
 from ....stats.student import StudentMixture, bic, fit_student, monomials_of, most_probable
 from ....stats.ward import piece_means, ward_merges
 
-# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #5179c48d
+# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #4b57335f
 _ROWS, _ROWS_A_COMPONENT, _AXES, _MOST_PIECES, _MOST_LINES = 2_000, 50, 20, 600, 3
 
 
@@ -60,7 +60,7 @@ def _starts(graph: NeighbourGraph) -> _Starts:
     ward = ward_merges(piece_means(graph.points, pieces), np.bincount(pieces))
     n_axes, scale = min(_AXES, max(2, len(graph) // 5)), min(10, graph.neighbours.shape[1] - 1)
     points, jitter = graph.points[:, :n_axes], graph.jitter[:n_axes, :n_axes]
-    return _Starts(graph, pieces, ward, basin_tree(scale, graph), points, monomials_of(points), jitter)
+    return _Starts(graph, pieces, ward, graph.once(basin_tree, scale), points, monomials_of(points), jitter)
 
 # %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #25c32cc2
 _TRIAL_ROWS, _TRIAL_STEPS, _STEPS = 800, 5, 30
@@ -121,7 +121,7 @@ def _search(starts: _Starts, suggested: list[int], n_rows: int) -> list[StudentM
         extend(best - 1, best + 1)
     return [fit for k in sorted(fits) for fit in fits[k]]
 
-# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #7f5136ac
+# %% ../../../../nbs/cluster/auto/sources/mixtures.ipynb #0c86fb09
 _SHAPES = {"shared": "one shape and size", "scaled": "one shape", "free": "a shape each"}
 
 
@@ -129,7 +129,7 @@ def mixture_candidates(graph: NeighbourGraph, count: int | None = None) -> list[
     "Mixtures of each family and order that was tried. A similarity that is no distance has none."
     if graph.distances is None:
         return []
-    starts = _starts(graph)
+    starts = graph.once(_starts)
     orders = [count] if count else _suggested_orders(starts)
     n_rows = min(len(graph), max(_ROWS, _ROWS_A_COMPONENT * max(orders, default=0)))
     fits = _fit_order(count, starts, n_rows) if count else _search(starts, orders, n_rows)
