@@ -1,6 +1,6 @@
 """Clustering by statistical depth."""
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 import lazy_loader
 

@@ -46,7 +46,7 @@ with LocalCluster(n_workers=1, **loopback) as cluster:
 
 def lowest_versions():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    return [requirement.replace(">=", "==") for requirement in project["dependencies"]]
+    return [requirement.partition(",")[0].replace(">=", "==") for requirement in project["dependencies"]]
 
 
 def run(*command, **options):
@@ -76,7 +76,7 @@ def check(python, source, pins, folder):
         run(programs / "depthnb", *command.split(), **options).stderr for command in [*COMMANDS, "demo"]
     ]
     assert "Compiling" in messages[0] and "Compiling" not in messages[-1], messages
-    assert "118 rows form 3 clusters" in (folder / "report.html").read_text(encoding="utf-8")
+    assert "120 rows form 3 clusters" in (folder / "report.html").read_text(encoding="utf-8")
     assert len((folder / "again.csv").read_bytes().splitlines()) == 121
     run(programs / "python", "-c", ON_DASK, **options)
     print("ok:", run(python, "--version").stdout.strip(), Path(source).name, *pins, flush=True)

@@ -15,11 +15,14 @@ def inside():
         return threads()
 
 before = threads()
-print(inside(), ThreadPoolExecutor(1).submit(inside).result(), threads() == before)
+pool = ThreadPoolExecutor(1)
+with workers():
+    overlapping = pool.submit(inside).result(), threads()
+print(inside(), pool.submit(inside).result(), *overlapping, threads() == before)
 """
 
 
 def test_any_thread_can_hold_blas_to_one_and_let_it_go():
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "2"}  # CI starts BLAS on one thread anyway
     output = subprocess.check_output([sys.executable, "-c", SCRIPT], env=environment, text=True)
-    assert output.split() == ["1", "1", "True"]
+    assert output.split() == ["1", "1", "1", "1", "True"]

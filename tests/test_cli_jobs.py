@@ -76,6 +76,18 @@ def test_every_new_type_reaches_the_fit_and_predict(run):  # noqa: F811
     assert parse(output)["cluster"].equals(first["cluster"]) and same_partition(first["cluster"], groups)
 
 
+def test_a_new_batch_is_learnt_from_a_whole_folder(run):  # noqa: F811
+    X, groups = blobs()
+    table = pd.DataFrame(X, columns=list("xyz"))
+    pd.concat([table.assign(site="a"), (table + 3).assign(site="b")]).to_csv("t.csv", index=False)
+    run("cluster t.csv --type site=batch --model m.dnb")
+    os.mkdir("new")
+    for start in range(0, len(X), 10):
+        (table + 20).assign(site="c")[start : start + 10].to_parquet(f"new/{start}.parquet")
+    run("predict m.dnb new -o out")
+    assert same_partition(pd.read_parquet("out")["cluster"], groups)
+
+
 def test_names_reach_the_output_and_a_later_report(job):
     assert set(pd.read_csv("out.csv")["cluster_name"]) == set(dn.load("m.dnb").names_) - set("ABC")
     job("edit m.dnb --name 0=Loyal --model named.dnb")

@@ -121,8 +121,9 @@ def test_a_model_of_a_log_takes_next_month_s(run):  # noqa: F811
 
 
 def test_a_folder_of_a_log_gives_what_one_file_gives(run):  # noqa: F811
-    LOG.to_csv("log.csv", index=False)
-    dd.from_pandas(LOG, npartitions=3).to_parquet("log")
+    log = LOG.assign(channel=["typo", *map(str, LOG["amount"][1:])])
+    log.to_csv("log.csv", index=False)
+    dd.from_pandas(log, npartitions=3).to_parquet("log")
     expected = parse(run(f"cluster log.csv {PER} --ignore kind,channel").out)
     run(f"cluster log {PER} --ignore kind,channel -o out --model m.dnb")
     assert not any("channel" in name for name in dn.load("m.dnb").feature_names_in_)

@@ -185,7 +185,7 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
         help="save the model, for `depthnb predict`. The default and cosine models hold no row; the others do",
     )
 
-# %% ../../nbs/cli/arguments.ipynb #ff194be3
+# %% ../../nbs/cli/arguments.ipynb #df850959
 def _add_naming(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--auto-names", action="store_true", help="name each unnamed cluster by its description"
@@ -215,7 +215,7 @@ def _add_sweep_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--scoring",
         metavar="SCORE",
-        help="dc, silhouette, calinski_harabasz, stability or ari (dc; ari with --labels)",
+        help="expected_ari, dc, silhouette, calinski_harabasz, stability or ari (expected_ari; ari with --labels)",
     )
     add(
         "--labels",

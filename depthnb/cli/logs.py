@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['opened']
 
-# %% ../../nbs/cli/logs.ipynb #693d1682
+# %% ../../nbs/cli/logs.ipynb #af5afa55
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +18,7 @@ from .console import say
 from .folders import lazy_rows
 from .paths import writes_folder
 from .recipes import Recipe
+from .remembering import ignored_in_log
 from .sources import Source, heading_of, with_flags
 from ..core.files import scratch_beside
 from ..files.folders import Piece, pieces_of, write_part
@@ -44,7 +45,7 @@ def _rolled_flags(args: Namespace, log: Table, headings: list[str]) -> Namespace
         ]
     return with_flags(args, **flags)
 
-# %% ../../nbs/cli/logs.ipynb #51f6cb1f
+# %% ../../nbs/cli/logs.ipynb #edc1688f
 def _customers(source: Source, log: Table, like: list[str] | None) -> Any:
     args, headings = source.args, list(log.frame)
     recipe = Recipe({name: name for name in headings}, [], source.unread(log), missing=tuple(args.missing))
@@ -52,6 +53,7 @@ def _customers(source: Source, log: Table, like: list[str] | None) -> Any:
     types = {
         heading_of(name, log): kind for name, kind in vars(args).get("type", ()) if has_column(name, headings)
     }
+    types |= {heading_of(name, log): "ignored" for name in args.ignore if has_column(name, headings)}
     time = args.time and heading_of(args.time, log)
     return roll_up(rows, heading_of(args.per, log), time, args.as_of, column_types=types, like=like)
 
@@ -69,7 +71,7 @@ def _stored(customers: Any, folder: Path) -> list[Piece]:
     dask.compute(*(write(part, folder, number) for number, part in enumerate(customers.to_delayed())))
     return pieces_of(folder)
 
-# %% ../../nbs/cli/logs.ipynb #7beddde0
+# %% ../../nbs/cli/logs.ipynb #2658fb40
 @contextmanager
 def opened(args: Namespace, pieces: list[Piece] | None, saved: Saved | None = None) -> Iterator[Source]:
     "The file or the `pieces` that `args` name, or their customers, with the columns of a `saved` model."
@@ -81,7 +83,8 @@ def opened(args: Namespace, pieces: list[Piece] | None, saved: Saved | None = No
         return
     if args.as_of and not args.time:
         raise ValueError("--as-of needs the log's column of times; name it with --time.")
-    log = source.read(None, list(filter(None, (args.per, args.time))))
+    ignored = ignored_in_log(args)
+    log = source.read(None, [*filter(None, (args.per, args.time)), *ignored], optional=ignored)
     like = saved and (
         (saved.habits or {}).get("headings") or list(getattr(saved.model, "feature_names_in_", []))
     )

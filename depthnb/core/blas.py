@@ -16,24 +16,10 @@ from typing import Any
 import scipy.linalg  # noqa: F401  (loads the BLAS that kernels call)
 from threadpoolctl import ThreadpoolController
 
-# %% ../../nbs/core/blas.ipynb #e50cb396
+# %% ../../nbs/core/blas.ipynb #1ab9c6db
 @cache
 def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
-
-
-@cache
-def _limited_by_thread() -> Any:
-    blas = _blas().info()
-    files = [
-        lib["filepath"]
-        for lib in blas
-        if lib["internal_api"] == "mkl" or lib.get("threading_layer") == "openmp"
-    ]
-    libraries = ThreadpoolController()
-    if files:  # such a BLAS asks OpenMP how many threads it may use
-        files += [lib["filepath"] for lib in libraries.select(user_api="openmp").info()]
-    return libraries.select(filepath=files)
 
 
 def _on_own_thread(function: Callable[[], Any]) -> Any:
@@ -65,9 +51,9 @@ class _SharedLimit:
 
 _shared_limit = _SharedLimit()
 
-# %% ../../nbs/core/blas.ipynb #6bacb7a9
+# %% ../../nbs/core/blas.ipynb #e7c4d4a2
 @contextmanager
 def serial_blas() -> Iterator[None]:
     "Hold the matrix products that this thread starts to one thread each."
-    with _shared_limit, _limited_by_thread().limit(limits=1):
+    with _shared_limit, _blas().limit(limits=1):
         yield

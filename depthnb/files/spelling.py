@@ -128,7 +128,7 @@ def read_cells(cells: Any, missing_words: frozenset[str] = MISSING_WORDS) -> Rea
     ).T
     return Readings(point[codes], comma[codes], missing[codes] > 0, unit)
 
-# %% ../../nbs/files/spelling.ipynb #37c9d4f5
+# %% ../../nbs/files/spelling.ipynb #42ff2c03
 def plain_word(cell: Any) -> str:
     "A cell as it is compared with the words for a gap."
     return re.sub(r"^(-?\d+)\.0$", r"\1", str(cell).strip().lower())
@@ -138,6 +138,7 @@ def with_gaps(column: pd.Series, words: Iterable[Any]) -> pd.Series:
     "`column`, with a gap for each cell that is one of `words`."
     if not (words := set(map(plain_word, words))) or column.dtype.kind in "mM":
         return column
-    texts = column.astype(object).map(str)
-    is_gap = texts.isin([text for text in texts.unique() if plain_word(text) in words])
+    is_plain = column.dtype.kind in "biuf" or isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype)
+    cells = column if is_plain else column.astype(object).map(str)  # lists cannot be told apart as they are
+    is_gap = cells.isin([cell for cell in cells.unique() if plain_word(cell) in words])
     return column.mask(is_gap) if is_gap.any() else column

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../../nbs/cli/commands/predict.ipynb #245f9d3d
+# %% ../../../nbs/cli/commands/predict.ipynb #063878ff
 from argparse import Namespace
 from collections import Counter
 from typing import Any
 
 from ..console import DRIFTED, say, say_written
 from ..drift import drift_warnings, remembered_weights, shifts_of, sizes_of
-from ..folders import label_folder
+from ..folders import label_folder, with_new_batches
 from ..labelling import names_of, score_new_rows
 from ..logs import opened
 from ..paths import checked_input
@@ -47,7 +47,7 @@ def _write_drift(
         say_written(args.report)
     say(*(f"depthnb: warning: {text}" for text in drift_warnings(shifts)))
 
-# %% ../../../nbs/cli/commands/predict.ipynb #a399d7ce
+# %% ../../../nbs/cli/commands/predict.ipynb #08ca5645
 def run(args: Namespace) -> int:
     "Label the rows of a file or a folder, and return the exit status."
     saved = read_saved(args.source)
@@ -57,6 +57,7 @@ def run(args: Namespace) -> int:
     with connected(args.scheduler, args.timeout), opened(args, pieces, saved) as source:
         table, recipe = read_for_model(source, saved)
         if source.pieces:
+            saved = with_new_batches(saved, source.pieces, recipe, table.frame)
             sizes, rows = label_folder(source.pieces, saved, recipe, args.output)
             values = rows[list(recipe.columns.values())]
         else:

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../../nbs/cli/commands/report.ipynb #c1e79f98
+# %% ../../../nbs/cli/commands/report.ipynb #89dbf69a
 from argparse import Namespace
 from os.path import isdir
 
 from ..fitting import rows_to_fit
-from ..folders import label_folder
+from ..folders import label_folder, with_new_batches
 from ..labelling import reported
 from ..logs import opened
 from ..paths import check_paths
@@ -21,7 +21,7 @@ from ..sources import with_flags
 from ...files.folders import pieces_of
 from ...storage.models import read_saved
 
-# %% ../../../nbs/cli/commands/report.ipynb #2bc4a7e2
+# %% ../../../nbs/cli/commands/report.ipynb #4f6c2341
 def run(args: Namespace) -> None:
     "Explain a model's clusters by the rows of a file or a folder."
     check_paths([args.source, args.file], [args.report])
@@ -31,6 +31,7 @@ def run(args: Namespace) -> None:
     with connected(args.scheduler, args.timeout), opened(args, pieces, saved) as source:
         table, recipe = read_for_model(source, saved)
         if source.pieces:
+            saved = with_new_batches(saved, source.pieces, recipe, table.frame)
             found = label_folder(source.pieces, saved, recipe, None)
             write_folder_report(saved.model, found, args, table.notes, source.count_rows(table))
         else:

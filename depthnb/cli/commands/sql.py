@@ -16,11 +16,13 @@ from ...cluster.dlcc.labelling import fitted_clustering
 from ...core.files import atomic_write
 from ...export.sql import select_of
 
-# %% ../../../nbs/cli/commands/sql.ipynb #30daea46
+# %% ../../../nbs/cli/commands/sql.ipynb #c3b543f4
 def run(args: Namespace) -> None:
     "Write a model as SQL."
     check_paths([args.source], [args.output])
     saved = saved_dlcc(args.source, "written as SQL")
+    if saved.model.label_outliers is not False:
+        raise ValueError("SQL has no outlier scores for label_outliers; fit the model without that setting.")
     habits = saved.habits or {}
     options = {"missing": habits.get("missing", ()), "skips_gaps": not habits.get("impute", True)}
     query = f"{select_of(fitted_clustering(saved.model), args.table, args.dialect, **options)}\n".encode()

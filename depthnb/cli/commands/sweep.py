@@ -46,7 +46,7 @@ def _write_plot(result: Any, path: str) -> None:
         figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=150)
     say_written(path)
 
-# %% ../../../nbs/cli/commands/sweep.ipynb #4dd6f0bb
+# %% ../../../nbs/cli/commands/sweep.ipynb #562a3068
 def run(args: Namespace) -> None:
     "Score a grid of settings on a file."
     _check_flags(args)
@@ -54,7 +54,10 @@ def run(args: Namespace) -> None:
     grid: dict[str, list[Any]] = {}
     for name, values in args.grid:
         grid.setdefault(name, []).extend(values)
-    estimator, scoring = estimator_for(args, list(grid)), args.scoring or ("ari" if args.labels else "dc")
+    estimator, scoring = (
+        estimator_for(args, list(grid)),
+        args.scoring or ("ari" if args.labels else "expected_ari"),
+    )
     all_take_any = all(takes_any(clone(estimator).set_params(**setting)) for setting in ParameterGrid(grid))
     with connected(args.scheduler, args.timeout) as client, opened(args, pieces) as source:
         table, recipe, settings = read_for_fit(source, all_take_any, [args.labels] if args.labels else [])
