@@ -5,6 +5,7 @@ Usage: python benchmarks/segments.py [calibration] [drift] [update] [known]
 
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -75,6 +76,9 @@ def drift():
 
 
 def update():
+    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    from years import followed, year
+
     table = pd.read_csv(published_folder() / "data/business/churn.csv.gz").drop(columns=["rownames", "churn"])
     first, second = table[::2], table[1::2]
     model = dn.DLCC(n_clusters=(4, 6)).fit(first)
@@ -83,6 +87,19 @@ def update():
         later = model.update(rows)
         kept = np.mean(later.names_[later.predict(first)] == model.names_[model.labels_])
         print(f"Updated on {name}: {kept:.1%} of the first half keep their name")
+
+    months = pd.concat([followed(year(seed)) for seed in range(100)])
+    print("100 generated years, by what happened in the month:")
+    print(months.groupby("event").mean().round(3))
+
+    loans = pd.read_csv(published_folder() / "data/business/loans.csv.gz").drop(columns="rownames")
+    january, *later = (loans[loans["issue_month"] == f"{name}-2018"] for name in ("Jan", "Feb", "Mar"))
+    model = dn.DLCC(n_clusters=5, column_types={"loan_status": "outcome"}).fit(january)
+    for rows in later:
+        before, model = model.names_[model.predict(rows)], model.update(rows)
+        kept = np.mean(model.names_[model.labels_] == before)
+        changes = model.changes_["change"].value_counts().to_dict()
+        print(f"Loans of {rows['issue_month'].iloc[0]}: {changes}; {kept:.1%} keep last month's name")
 
 
 def known():

@@ -68,7 +68,7 @@ def _fit(layout: Layout, rows: Groups, moves: FloatArray) -> _Fit:
         moves, parts, is_away, is_vacant, float(shares[is_away].sum() + layout.shares[is_vacant].sum())
     )
 
-# %% ../../nbs/monitoring/following.ipynb #f9c1cc11
+# %% ../../nbs/monitoring/following.ipynb #7a1ddea7
 _LONGEST_LEAP, _COST_OF_A_DEVIATION = 8.0, 0.005
 _TRIED_PARTS, _TRIED_STARTS, _TRIED_ROWS = 6, 4, 200
 
@@ -108,7 +108,7 @@ def _with_own_leaps(layout: Layout, rows: Groups, fit: _Fit) -> _Fit:
 def _leapt(layout: Layout, rows: Groups) -> tuple[_Fit, FloatArray]:
     "The best fit, and the leap of the whole layout."
     still, count = _fit(layout, rows, np.zeros_like(layout.means)), len(layout.means)
-    moves = _leaps(layout, rows, still, np.ones(count, bool)) if still.is_vacant.any() else ()
+    moves = _leaps(layout, rows, still, np.ones(count, bool)) if still.misfit else ()
     fits = [_fit(layout, rows, np.tile(move, (count, 1))) for move in moves]
     fewest = min(2, len(np.unique(layout.bodies[~layout.is_hidden])))
     fits = [

@@ -61,7 +61,7 @@ class Carried:
     moves: FloatArray
     bodies: IntArray  # of the target's clusters
 
-# %% ../../nbs/monitoring/rebuilding.ipynb #f6ff397e
+# %% ../../nbs/monitoring/rebuilding.ipynb #e4fd8ddb
 _NEIGHBOURS = 10
 
 
@@ -81,6 +81,18 @@ def _fitted(target: Target, like: FittedClustering, fresh: FittedClustering) -> 
         view, points, labels, contacts, labels < 0, [], nothing, np.zeros(0), [], fresh.findings
     )
     return centre_predictor(sample, partition, rare, np.zeros(labels.max() + 1))[0]
+
+
+def _grafted_view(new: CentrePredictor, old: CentrePredictor, carried: Carried) -> Any:
+    "The view of `new`, in which the carried clusters fill their rows' gaps as they did."
+    if not isinstance(old.view, TableView) or not isinstance(new.view, TableView):
+        return new.view
+    assert old.view.fillers is not None and new.view.fillers is not None
+    was = old.centres.locate(old.view.project(old.view.fillers))
+    now = new.centres.locate(new.view.project(new.view.fillers))
+    moved = old.view.fillers + carried.moves[was] @ np.linalg.pinv(old.view.axes)
+    kept = new.view.fillers[~np.isin(new.labels[now], carried.labels)]
+    return replace(new.view, fillers=np.vstack([moved[carried.labels[was] >= 0], kept]))
 
 
 def _grafted(new: CentrePredictor, old: CentrePredictor, carried: Carried) -> CentrePredictor:
@@ -113,6 +125,7 @@ def _grafted(new: CentrePredictor, old: CentrePredictor, carried: Carried) -> Ce
     labels, weights = np.r_[labels, new.labels[is_kept]], np.r_[weights, new.weights[is_kept]]
     return replace(
         new,
+        view=_grafted_view(new, old, carried),
         centres=centres,
         spreads=spreads,
         weights=weights,

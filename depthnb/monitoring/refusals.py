@@ -19,7 +19,7 @@ from .baseline import Baseline
 from .bins import distribution_of
 from .drift import Shift
 
-# %% ../../nbs/monitoring/refusals.ipynb #c5ff052a
+# %% ../../nbs/monitoring/refusals.ipynb #e71e6cfc
 _UNIT_RATIO = 8.0
 
 
@@ -70,7 +70,7 @@ def faults_in(
                     )
                 )
             elif (ratio := _unit_ratio(knots, new.knots(len(knots) - 2))) != 1:
-                times = f"{float(f'{ratio:.2g}'):,g}"
+                times = f"{float(f'{ratio:.1g}'):,.10g}"
                 text = f"the column {name} is about {times} times what it was, as if its unit had changed"
                 faults.append(Fault(place, text, ratio))
     return faults

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Monitoring', 'training_baseline']
 
-# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #a4e56200
+# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #79e8b5a3
 from copy import copy
 from typing import Any, Self
 
 import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
-from .labelling import Labelling, fitted_clustering, holding
+from .labelling import Labelling, fitted_clustering, holding, knowing_batches
 from ..fitted.changes import changes_table
 from ..fitted.model import FittedClustering
 from ...core.blocks import workers
@@ -21,7 +21,7 @@ from ...monitoring.baseline import Baseline
 from ...monitoring.drift import drift_table, shifts_in
 from ...monitoring.updating import Tracked, updated
 
-# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #5cc6c560
+# %% ../../../nbs/cluster/dlcc/monitoring.ipynb #24e7d814
 class Monitoring(Labelling):
     "An estimator that follows its table through time."
 
@@ -34,8 +34,8 @@ class Monitoring(Labelling):
         `size` runs from 0 to 1, `drifted` says whether the change is both real and large enough to matter, and
         `description` says what it is. Columns are found by name. Give `sample_weight` if the fit had it.
         """
-        clustering = fitted_clustering(self)
         with workers(self.n_jobs):
+            clustering = fitted_clustering(knowing_batches(self, X))
             return drift_table(shifts_in(clustering, self._baseline, self._checked_columns(X), sample_weight))
 
     def update(self, X: Any, *, sample_weight: Any = None, force: bool = False) -> Self:
@@ -47,8 +47,7 @@ class Monitoring(Labelling):
         Where a column that the model uses is empty or has changed its unit, or most rows would lose their
         cluster's name, a ValueError names the cause. `force=True` updates the model all the same.
         """
-        old = Tracked(fitted_clustering(self), self._baseline, getattr(self, "_history", History()))
-        if old.clustering.method.similarity in ("precomputed", "distances"):
+        if fitted_clustering(self).method.similarity in ("precomputed", "distances"):
             raise ValueError("A model of a precomputed matrix cannot place other rows in it; fit it again.")
         X = self._checked_columns(X)
 
@@ -59,7 +58,11 @@ class Monitoring(Labelling):
             return fitted_clustering(fresh.fit(X, sample_weight=sample_weight))
 
         with workers(self.n_jobs):
-            new = updated(old, X, sample_weight, fresh_fit, self.compute_labels, force)
+            old = fitted_clustering(knowing_batches(self, X))
+            history = getattr(self, "_history", History())
+            new = updated(
+                Tracked(old, self._baseline, history), X, sample_weight, fresh_fit, self.compute_labels, force
+            )
         model = holding(self, new.clustering)
         model._baseline, model._history = new.baseline, new.history
         return model if self.n_clusters is None else model.set_params(n_clusters=new.clustering.n_clusters)
