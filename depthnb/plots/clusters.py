@@ -6,7 +6,7 @@
 __all__ = ['draw_clusters', 'plot_clusters', 'plot_profiles', 'curve_columns', 'draw_curves', 'sorted_depths',
            'draw_depth_matrix', 'plot_depth_matrix', 'plot_hierarchy', 'plot_coverage']
 
-# %% ../../nbs/plots/clusters.ipynb #a0413973
+# %% ../../nbs/plots/clusters.ipynb #70bc6bde
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -23,11 +23,12 @@ from scipy.cluster.hierarchy import dendrogram
 from scipy.spatial.distance import cdist
 
 from ..cluster.fitted.outlyingness import centrally_whitened
+from ..columns.roles import is_whole
 from ..core.rows import members_of, sample_rows
 from ..core.validation import FloatArray, IntArray, first_few, is_dask
 from ..explanations.clusterings import Clustering, clustering_of, last_step
 from ..explanations.traits import level_text, number_text, side_by_side
-from ..explanations.variables import Variable, column_variable, level_counts, pooled
+from ..explanations.variables import Variable, column_variable, level_counts, pooled, variable_of
 from .drawing import colour_of, draw_points, new_axes, plain_label, style_of, write_cells
 from depthnb.plots.views import (
     Plane,
@@ -98,7 +99,7 @@ def _number_clusters(ax: Axes, points: FloatArray, labels: IntArray, is_coloured
                 str(cluster), tuple(points[row]), (6, 6), textcoords="offset points", bbox=box, weight="bold"
             )
 
-# %% ../../nbs/plots/clusters.ipynb #ea3ff567
+# %% ../../nbs/plots/clusters.ipynb #6300ce49
 _MOST_COLOURS = 12
 
 
@@ -109,7 +110,10 @@ def _colour_variable(clustering: Clustering, name: Any) -> Variable:
         )
     variable = column_variable(clustering.table[name])
     if not variable.levels:
-        return variable
+        are_codes = is_whole(variable.values) and clustering.table[name].nunique() <= _MOST_COLOURS
+        return (
+            variable_of(clustering.table[name], "category") if are_codes and not variable.unit else variable
+        )
     return pooled(variable, np.argsort(-level_counts(variable), kind="stable")[:_MOST_COLOURS])
 
 

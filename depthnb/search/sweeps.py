@@ -105,7 +105,7 @@ def _outcomes(settings: dict[int, _Setting], job: _Job, client: Any) -> Iterator
                     _failure(RuntimeError("Each worker that ran this setting died.")) | {"retry": True},
                 )
 
-# %% ../../nbs/search/sweeps.ipynb #72154c7f
+# %% ../../nbs/search/sweeps.ipynb #fc7550f6
 _MOST_SHOWN = 12
 
 
@@ -130,10 +130,10 @@ class SweepResult:
     def _repr_html_(self) -> str:
         table = self.table.sort_values("rank", kind="stable").drop(columns="seconds")
         swept = {title: table[title].map(str) for title in self.parameters.values()}  # with all their digits
-        table = table.assign(score=table["score"].map("{:.4g}".format, na_action="ignore"), **swept)
+        table = table.assign(score=table["score"].map("{:,.3f}".format, na_action="ignore"), **swept)
         best = table.set_index("rank").head(_MOST_SHOWN).reset_index().dropna(axis=1, how="all")
         failed = f", of which {count} failed" if (count := table["error"].count()) else ""
-        return notebook_html(f"The best {len(best)} of {len(table)} settings{failed}. In full: .table", best)
+        return notebook_html(f"{len(table)} settings{failed}; the best come first. In full: .table", best)
 
 # %% ../../nbs/search/sweeps.ipynb #252dd0b5
 _RESULTS = ["score", "n_clusters", "seconds", "error", "rank", "note", "ari", "confidence", "stability"]
