@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ONE_POPULATION', 'neighbours_wanted', 'hearing_of', 'Answer', 'Choice']
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #d49e8d55
+# %% ../../../nbs/cluster/auto/choice.ipynb #641e45d7
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,16 +17,17 @@ from .graph import NEIGHBOURS, NeighbourGraph, find_basins, neighbour_graph
 from .hearing import Hearing, Ranked, cut_along, too_small
 from .segments import steady_segments
 from .viewing import refitted_view
-from .vote import Ballots, ballots_of, consensus
+from .vote import BALLOTS, Ballots, ballots_of, consensus
+from ..fitted.jury import adjusted_rand
 from ..settings import Settings
 from ...core.blocks import map_tasks
 from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray
-from ...partitions.working_sample import Sample
+from ...partitions.working_sample import SAMPLE_ROWS, Sample
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #6a7e8896
+# %% ../../../nbs/cluster/auto/choice.ipynb #c188f709
 def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
@@ -68,11 +69,12 @@ class _Refit(NamedTuple):
 
     def for_all(self, ranking: list[Ranked]) -> list[Ranked]:
         return [
-            replace(r, candidate=replace(r.candidate, labels=r.labels[self.stand_ins])) for r in ranking[:12]
+            replace(r, candidate=replace(r.candidate, labels=r.labels[self.stand_ins]))
+            for r in ranking[:BALLOTS]
         ]
 
 
-_REFITS, _REFIT_SHARE, _MOST_REFIT_ROWS, _FEWEST_REFIT_ROWS = 3, 0.85, 3_000, 30
+_ROUND, _REFIT_SHARE, _MOST_REFIT_ROWS, _FEWEST_REFIT_ROWS = 3, 0.85, 3_000, 30
 
 
 def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Refit:
@@ -85,7 +87,7 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     places[rows[heard]] = np.arange(len(heard))
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #3d421532
+# %% ../../../nbs/cluster/auto/choice.ipynb #e295e22f
 ONE_POPULATION = 0.2  # the chance above which the answer is one cluster
 _AGREED = 0.93
 _CONTINUUM, _CONTINUUM_OF_SEGMENTS = 0.25, 0.55  # the confidence below which a request divides one
@@ -107,35 +109,54 @@ class Choice:
 
     def __init__(self, first: Hearing, sample: Sample, settings: Settings) -> None:
         self.first, self.sample, self.settings = first, sample, settings
+        self._drawn: list[_Refit] = []
 
-    @cached_property
-    def _refits(self) -> list[_Refit]:
-        draws = range(_REFITS if len(self.first.graph) >= _FEWEST_REFIT_ROWS else 0)
-        return map_tasks(_refit, draws, self.sample, self.first, self.settings)
+    def _refits(self, count: int = _ROUND) -> list[_Refit]:
+        draws = range(len(self._drawn), count if len(self.first.graph) >= _FEWEST_REFIT_ROWS else 0)
+        self._drawn += map_tasks(_refit, draws, self.sample, self.first, self.settings)
+        return self._drawn[:count]
+
+    def _rankings(self, refits: list[_Refit]) -> list[list[Ranked]]:
+        return [
+            self.first.free,
+            *map_tasks(lambda refit: refit.for_all(refit.hearing.free), refits, description="Refits"),
+        ]
+
+    def _is_settled(self, refits: list[_Refit]) -> bool:
+        "Whether the hearings so far would give the same answer from either half of them."
+        rankings = self._rankings(refits)
+        chances = np.array([self.first.chance_of_one, *(refit.hearing.chance_of_one for refit in refits)])
+        is_one = chances > ONE_POPULATION
+        if is_one.any() or not all(rankings):
+            return bool(is_one.all())
+        halves = [
+            self._vote(ballots_of(rankings[half::2]), range(2, len(self.first.graph))) for half in (0, 1)
+        ]
+        return adjusted_rand(*halves) > _AGREED
 
     @cached_property
     def _free_refits(self) -> list[_Refit]:
         first = self.first
         if not first.free or first.chance_of_one > 3 * ONE_POPULATION:
             return []
-        is_clear = (
-            first.chance_of_one < ONE_POPULATION / 3 and ballots_of([first.free]).support.max() > _AGREED
-        )
-        refits = [] if is_clear else self._refits
-        map_tasks(lambda refit: refit.hearing.free, refits, description="Refits")
+        if first.chance_of_one < ONE_POPULATION / 3 and ballots_of([first.free]).support.max() > _AGREED:
+            return []
+        most = min(3 * _ROUND, SAMPLE_ROWS / min(_REFIT_SHARE * len(first.graph), _MOST_REFIT_ROWS))
+        refits = self._refits()
+        while refits and len(refits) + _ROUND <= most and not self._is_settled(refits):
+            refits = self._refits(len(refits) + _ROUND)
         return refits
+
+    @cached_property
+    def ballots(self) -> Ballots | None:
+        "Of the free choice; None if there is no candidate."
+        return ballots_of(self._rankings(self._free_refits)) if self.first.free else None
 
     @cached_property
     def chance_of_one(self) -> float:
         return float(
             np.mean([self.first.chance_of_one, *(refit.hearing.chance_of_one for refit in self._free_refits)])
         )
-
-    @cached_property
-    def ballots(self) -> Ballots | None:
-        "Of the free choice; None if there is no candidate."
-        rankings = [self.first.free, *(refit.for_all(refit.hearing.free) for refit in self._free_refits)]
-        return ballots_of(rankings) if self.first.free else None
 
     def _vote(self, ballots: Ballots, counts: range) -> IntArray:
         first = self.first
@@ -171,7 +192,7 @@ class Choice:
         labels, flat = divided(self.first)
         refits = [
             divided(refit.hearing)[0][refit.stand_ins]
-            for refit in self._refits
+            for refit in self._refits()
             if len(refit.hearing.graph) >= count
         ]
         return Answer(labels, "cuts across the table's main axes", refits, flat)
@@ -188,9 +209,9 @@ class Choice:
         ballots, refits = ballots_of([ranking]), []
         if ballots.support.max() <= _AGREED:
             rankings = map_tasks(
-                lambda refit: refit.hearing.rank(*refit.hearing.pool(counts))[0], self._refits
+                lambda refit: refit.hearing.rank(*refit.hearing.pool(counts))[0], self._refits()
             )
-            heard = list(zip(self._refits, rankings, strict=True))
+            heard = list(zip(self._refits(), rankings, strict=True))
             ballots = ballots_of([ranking, *(refit.for_all(own) for refit, own in heard)])
             refits = [self._own_answer(refit, own) for refit, own in heard if own]
         return Answer(self._vote(ballots, counts), _source(ballots), refits or list(ballots.labels[:3]))

@@ -15,54 +15,55 @@ from ...core.rows import members_of
 from ...core.validation import BoolArray, FloatArray
 from ...neighbours.tree import build_index, nearest
 
-# %% ../../../nbs/cluster/auto/clutter.ipynb #27778bc2
-_RANK, _TESTED_ROWS, _PROBES = 8, 2_000, 400
-_FEWEST_SPARSE, _LEAST_SHARE, _MOST_SHARE = 12, 0.04, 0.85
+# %% ../../../nbs/cluster/auto/clutter.ipynb #c09be43b
+_RANK, _TESTED_ROWS, _PROBES = 8, 2_000, 1_000
 
 
-def _log_radii(points: FloatArray, queries: FloatArray, rank: int) -> FloatArray:
-    return np.log(nearest(build_index(points), queries, rank)[1][:, -1] + 1e-300) / 2
-
-
-def _radii_and_limit(points: FloatArray) -> tuple[FloatArray, FloatArray, float]:
-    "The log radii of the rows and of the probes, and the least that is usual for clutter."
+def _log_radii(points: FloatArray) -> tuple[FloatArray, FloatArray]:
+    "The log distances to their nearest rows, of the rows and of the probes."
     low, high = np.quantile(points, [0.002, 0.998], axis=0)
     probes = np.random.default_rng(0).uniform(low, high, (_PROBES, len(low)))
-    empty = np.sort(_log_radii(points, probes, _RANK))
+    radii = np.log(nearest(build_index(points), np.vstack([points, probes]), _RANK + 1)[1] + 1e-300) / 2
+    return radii[: len(points), 1:], radii[len(points) :, :-1]
+
+
+def _limit(empty: FloatArray) -> float:
+    "The least log radius that is usual for clutter, given those of the probes."
     middle, upper = np.quantile(empty, [0.5, 0.84])
-    return _log_radii(points, points, _RANK + 1), empty, middle - 2.5 * (upper - middle)
+    return float(middle - 2.5 * (upper - middle))
 
 
 def _has_clutter(points: FloatArray) -> bool:
-    radii, empty, limit = _radii_and_limit(points)
-    ranks = np.searchsorted(empty, radii) / len(empty)
-    sparse = ranks[ranks >= 0.5]
-    if len(sparse) < _FEWEST_SPARSE or not _LEAST_SHARE < 2 * len(sparse) / len(points) < _MOST_SHARE:
+    of_rows, of_probes = _log_radii(points)
+    radii, empty = of_rows[:, -1], of_probes[:, -1]
+    ranks = np.searchsorted(np.sort(empty), radii) / len(empty)
+    is_sparse, dense = ranks >= 0.5, radii[radii < _limit(empty)]
+    if is_sparse.sum() < 12 or not 0.04 < 2 * is_sparse.mean() < 0.85 or len(dense) < 0.15 * len(points):
         return False
     # Evenly spread ranks have a mean of 0.75 and a deviation of 0.144; those of a tail crowd near 0.5.
-    is_even = sparse.mean() > 0.72 - 0.144 / np.sqrt(len(sparse))
-    dense = radii[radii < limit]
-    return bool(
-        is_even and len(dense) > 0.15 * len(points) and np.median(dense) < np.median(empty) - np.log(2.2)
-    )
+    is_even = ranks[is_sparse].mean() > 0.72 - 0.144 / np.sqrt(is_sparse.sum())
+    is_alone = np.median(of_rows[is_sparse, 1]) > np.median(of_probes[:, 1]) - np.log(1.3)
+    return bool(is_even and is_alone and np.median(dense) < np.median(empty) - np.log(2.2))
 
 
-def _is_shallow(points: FloatArray, radii: FloatArray) -> BoolArray:
+def _is_shallow(points: FloatArray, radii: FloatArray, limit: float) -> BoolArray:
     islands, width = find_islands(points), points.shape[1]
     found = islands < 0
     for rows in members_of(islands):
         squared = np.sum(centrally_whitened(points[rows]) ** 2, axis=1)
-        limit = np.median(squared) * chdtri(width, 1e-3) / chdtri(width, 0.5)
-        found[rows] = (squared > limit) & (radii[rows] > np.quantile(radii[rows], 0.8))
+        rim = np.median(squared) * chdtri(width, 1e-3) / chdtri(width, 0.5)
+        found[rows] = (squared > rim) & (radii[rows] > np.quantile(radii[rows], 0.8))
+        found[rows] |= np.median(radii[rows]) > limit - np.log(1.25)  # a chance huddle of clutter
     return found
 
 
 def find_clutter(points: FloatArray) -> tuple[BoolArray, float]:
     "Which of the standardised `points`, in random order, are clutter; and its share, with what the groups hide."
-    if points.shape[1] < 2 or len(points) < 4 * _FEWEST_SPARSE or not _has_clutter(points[:_TESTED_ROWS]):
+    if points.shape[1] < 2 or len(points) < 6 * _RANK or not _has_clutter(points[:_TESTED_ROWS]):
         return np.zeros(len(points), bool), 0.0
-    radii, empty, limit = _radii_and_limit(points)
-    is_clutter = radii >= limit
-    share = float(is_clutter.mean() / np.mean(empty >= limit))
-    is_clutter[~is_clutter] = _is_shallow(points[~is_clutter], radii[~is_clutter])
+    radii, empty = (part[:, -1] for part in _log_radii(points))
+    is_clutter = radii >= _limit(empty)
+    clear = np.quantile(empty[empty >= _limit(empty)], 0.15)  # of the groups' own fringes
+    share = float(np.mean(radii >= clear) / np.mean(empty >= clear))
+    is_clutter[~is_clutter] = _is_shallow(points[~is_clutter], radii[~is_clutter], _limit(empty))
     return is_clutter, share
