@@ -171,7 +171,7 @@ class Column:
             raise ValueError(f"The latitude {self.name!r} is beyond 90 degrees in rows {first_few(rows)}.")
         return (numbers + 180) % 360 - 180 if self.type == "longitude" else numbers
 
-# %% ../../nbs/columns/schema.ipynb #dad8d306
+# %% ../../nbs/columns/schema.ipynb #9cf423f9
 class Correction(Protocol):
     "Takes the effects of batches out of encoded rows; see `views.batches`."
 
@@ -208,9 +208,8 @@ class Schema:
             values = frame.to_numpy(np.float32 if (frame.dtypes == np.float32).all() else float)
         else:
             spans = self.spans
-            values = np.empty(
-                (len(frame), max((span.stop for span in spans.values()), default=len(is_plain)))
-            )
+            width = max((span.stop for span in spans.values()), default=len(is_plain))
+            values = np.empty((len(frame), width), order="C" if spans else "F")  # as it will be written
             values[:, np.flatnonzero(is_plain)] = frame.iloc[:, is_plain].to_numpy(float)
             for place in np.flatnonzero(~is_plain).tolist():
                 encoded = self.columns[place].encode(frame.iloc[:, place])

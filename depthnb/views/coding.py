@@ -27,7 +27,7 @@ _FULL_SPIKE = 0.75
 # Each codes one `column`, and has one of `steps` for each coordinate. Like a place, it is never idle.
 Block: TypeAlias = Dates | Cycle | Tags | Texts
 
-# %% ../../nbs/views/coding.ipynb #bb5b5f69
+# %% ../../nbs/views/coding.ipynb #51cd9c44
 @dataclass(frozen=True)
 class Coding:
     "The map from encoded rows to coded ones: numbers first, then places, blocks and categories. A gap stays NaN."
@@ -40,7 +40,8 @@ class Coding:
     def apply(self, values: FloatArray) -> FloatArray:
         coders: list[Numbers | Places | Block | Levels] = [self.numbers, *self.places, *self._stepped]
         parts = [coder.apply(values) for coder in coders]
-        return parts[0] if len(parts) == 1 else np.hstack(parts)
+        # Narrow parts are joined much faster column by column.
+        return parts[0] if len(parts) == 1 else np.vstack([part.T for part in parts]).T
 
     @property
     def _stepped(self) -> list[Block | Levels]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.validation import FloatArray
 
-# %% ../../nbs/views/levels.ipynb #195619a0
+# %% ../../nbs/views/levels.ipynb #94ec63cf
 @dataclass(frozen=True)
 class Levels:
     "The coding of one category."
@@ -22,7 +22,8 @@ class Levels:
     steps: FloatArray
 
     def apply(self, values: FloatArray) -> FloatArray:
-        return self.coordinates[np.nan_to_num(values[:, self.column], nan=-1).astype(np.intp)]
+        codes = np.fmin(values[:, self.column], len(self.coordinates) - 1).astype(np.intp)
+        return self.coordinates.T.take(codes, axis=1).T
 
 # %% ../../nbs/views/levels.ipynb #9def88c8
 _MOST_INDICATORS = 50  # rarer levels share the origin
