@@ -16,9 +16,7 @@ from sklearn.metrics.cluster import contingency_matrix
 
 import depthnb as dn
 from depthnb.cluster.dlcc.labelling import fitted_clustering
-from depthnb.cluster.fitted.memberships import borders_of
 from depthnb.datasets.published import published_folder
-from depthnb.neighbours.tree import build_index
 
 
 def touching_groups(seed, n_rows=None):
@@ -47,8 +45,7 @@ def judged_rows(seeds):
         if adjusted_rand_score(truth, labels) < 0.3 or labels.max() != truth.max():
             continue  # other groups were found, and no row's label is right or wrong
         classes = linear_sum_assignment(contingency_matrix(labels, truth), maximize=True)[1]
-        borders = borders_of(build_index(predictor.points), predictor.points, predictor.labels)
-        evidence = borders.evidence(predictor.view.place(new), labels)[0]
+        evidence = predictor.borders()[0].evidence(predictor.view.place(new), labels)[0]
         parts.append((evidence, model.predict_proba(new).max(axis=1), classes[labels] == truth))
     return [np.concatenate(part) for part in zip(*parts, strict=True)]
 

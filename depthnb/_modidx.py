@@ -638,6 +638,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                                       'depthnb/cluster/fitted/centre_predictor.py'),
                                                          'depthnb.cluster.fitted.centre_predictor.CentrePredictor._placed': ( 'cluster/fitted/centre_predictor.html#centrepredictor._placed',
                                                                                                                               'depthnb/cluster/fitted/centre_predictor.py'),
+                                                         'depthnb.cluster.fitted.centre_predictor.CentrePredictor.borders': ( 'cluster/fitted/centre_predictor.html#centrepredictor.borders',
+                                                                                                                              'depthnb/cluster/fitted/centre_predictor.py'),
                                                          'depthnb.cluster.fitted.centre_predictor.CentrePredictor.depths_at': ( 'cluster/fitted/centre_predictor.html#centrepredictor.depths_at',
                                                                                                                                 'depthnb/cluster/fitted/centre_predictor.py'),
                                                          'depthnb.cluster.fitted.centre_predictor.CentrePredictor.likelihood_gains': ( 'cluster/fitted/centre_predictor.html#centrepredictor.likelihood_gains',

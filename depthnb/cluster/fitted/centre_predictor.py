@@ -66,7 +66,7 @@ def fit_spreads(profiles: FloatArray, groups: IntArray, weights: FloatArray) -> 
     root = np.linalg.cholesky(covariance).T / np.sqrt(np.diag(covariance))
     return Spreads(*(part.astype(np.float32) for part in (means, deviations, root)))
 
-# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #d341638a
+# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #20983e15
 @dataclass(frozen=True)
 class CentrePredictor:
     "What labels and scores encoded rows. Its methods take any block of them, and treat each row alone."
@@ -132,14 +132,16 @@ class CentrePredictor:
         shifted = (distances + self.shifts[prototypes]).clip(0)
         return shares_beyond(self.quantiles, shifted, np.r_[self.labels, -1][prototypes])
 
-    def memberships(self, values: Any) -> FloatArray:
-        "Each cluster's calibrated probability. The row's own label always leads."
+    def borders(self) -> tuple[Borders, IntArray]:
+        "The borders between the clusters that have centres, and those clusters."
         points, prototypes = self.stand_ins()
         points = points[prototypes < len(self.centres.prototypes)]
         clusters, labels = np.unique(self.labels[self.centres.locate(points)], return_inverse=True)
-        return over_blocks(
-            _memberships, values, self, borders_of(build_index(points), points, labels), clusters
-        )
+        return borders_of(build_index(points), points, labels), clusters
+
+    def memberships(self, values: Any) -> FloatArray:
+        "Each cluster's calibrated probability. The row's own label always leads."
+        return over_blocks(_memberships, values, self, *self.borders())
 
     def likelihood_gains(self, values: Any) -> FloatArray:
         "How much better the clusters describe each row that has a value than one cluster does."
