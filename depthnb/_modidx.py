@@ -2742,6 +2742,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                              'depthnb/monitoring/evidence.py'),
                                              'depthnb.monitoring.evidence.Evidence.of_clusters': ( 'monitoring/evidence.html#evidence.of_clusters',
                                                                                                    'depthnb/monitoring/evidence.py'),
+                                             'depthnb.monitoring.evidence._odd_rows': ( 'monitoring/evidence.html#_odd_rows',
+                                                                                        'depthnb/monitoring/evidence.py'),
                                              'depthnb.monitoring.evidence.evidence_of': ( 'monitoring/evidence.html#evidence_of',
                                                                                           'depthnb/monitoring/evidence.py')},
             'depthnb.monitoring.following': { 'depthnb.monitoring.following.Following': ( 'monitoring/following.html#following',

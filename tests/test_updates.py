@@ -188,3 +188,15 @@ def test_rare_levels_are_no_drift_until_one_becomes_common():
     assert sum(model.drift(with_towns(seed))["drifted"].any() for seed in range(10)) <= 1
     later.loc[::6, "town"] = "Newtown"
     assert "'Newtown'" in model.drift(later).query("drifted")["description"]["town"]
+
+
+def test_rows_that_are_far_out_in_one_of_many_columns_become_a_cluster():
+    rng = np.random.default_rng(0)
+    first, later = (rng.normal(size=(400, 3)) @ rng.normal(size=(3, 8)) + rng.normal(size=(400, 8))).reshape(
+        2, 200, 8
+    )
+    later[:25, 0] += 40
+    model = dn.DLCC(n_clusters=3).fit(first)
+    updated = model.update(later)
+    names = updated.names_[updated.labels_]
+    assert set(names[:25]) == {"D"} and np.mean(names[25:] == model.names_[model.predict(later[25:])]) > 0.9

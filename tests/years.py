@@ -66,7 +66,7 @@ def year(seed, n_months=12, n_rows=400, events=EVENTS):
 
 
 def followed(months):
-    """A line for each later month: whether `update` refused it, its ARI, and the share of rows under their group's first name."""
+    """For each month: whether `update` refused it, its ARI, and the share of rows under their first name."""
     first, *later = months
     model = dn.DLCC(column_types={"day": "date"} if "day" in first.rows else None).fit(first.rows)
     model = model.rename({cluster: f"Segment {cluster}" for cluster in range(model.n_clusters_)})

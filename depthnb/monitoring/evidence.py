@@ -20,8 +20,8 @@ from .drift import Shift
 from .following import Groups
 from .layout import Layout, commonest, completed, islands_of, layout_of, renumbered
 
-# %% ../../nbs/monitoring/evidence.ipynb #506965ae
-_FEWEST_NEW_ROWS = 8
+# %% ../../nbs/monitoring/evidence.ipynb #ae028620
+_FEWEST_NEW_ROWS, _FAR = 8, 0.01
 _SURE, _FAIRLY_SURE, _CLEARLY_BETTER = 0.75, 0.4, 0.15
 
 
@@ -33,8 +33,9 @@ class Evidence:
     stand_ins: tuple[FloatArray, IntArray]  # of the old rows, with their labels
     fresh: FittedClustering
     rows: Groups
-    old_labels: IntArray  # of the rows, as are the next three
+    old_labels: IntArray  # of the rows, as are the next four
     rarities: FloatArray
+    is_odd: BoolArray
     fresh_prototypes: IntArray
     fresh_points: FloatArray
     is_free: bool  # whether the old fit chose its clusters itself
@@ -78,6 +79,18 @@ class Evidence:
         return bool(jury.confidence(predictor.labels) >= needed)
 
 
+def _odd_rows(scores: FloatArray, rarities: FloatArray, groups: IntArray) -> BoolArray:
+    "The rows that a gap in the outlier scores parts from the rest of their groups."
+    is_far = rarities < _FAR
+    is_odd = is_far & (np.bincount(groups, is_far) < np.bincount(groups) / 2)[groups]
+    if is_odd.sum() < _FEWEST_NEW_ROWS:
+        return np.zeros(len(scores), bool)
+    least = np.median(scores[is_odd]) / 1.3
+    in_gap = (scores < least) & (scores > least / 1.3)
+    is_odd &= scores >= least
+    return np.asarray(is_odd & (in_gap.sum() < is_odd.sum() / 5))
+
+
 def evidence_of(
     old: FittedClustering,
     baseline: Baseline,
@@ -94,6 +107,8 @@ def evidence_of(
     labels, _, scores = old.predictor.score(values)
     bins = baseline.outlier_scores
     rarities = 1 - np.interp(scores, bins.knots[0], bins.shares[0, :, 0], right=1)
+    if (is_odd := _odd_rows(scores, rarities, groups)).any():
+        groups[is_odd] = groups.max() + 2 + islands_of(points[is_odd])
     stand_ins, sources = old.predictor.stand_ins()
     is_asked = old.settings is None or old.settings.n_clusters is not None or old.findings.known is not None
     return Evidence(
@@ -103,6 +118,7 @@ def evidence_of(
         Groups(points, weights, groups),
         labels,
         np.nan_to_num(rarities),
+        is_odd,
         prototypes,
         fresh.predictor.view.place(fresh_values),
         is_free=not old.steps and not is_asked,

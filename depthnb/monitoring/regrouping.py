@@ -41,7 +41,7 @@ def _matches(labels: IntArray, others: IntArray, weights: FloatArray, count: int
     overlaps = shared / (shared.sum(axis=1, keepdims=True) + np.bincount(others, weights) - shared + 1e-300)
     return np.where(overlaps.max(axis=0) > 0.75, overlaps.argmax(axis=0), -1)
 
-# %% ../../nbs/monitoring/regrouping.ipynb #69eac093
+# %% ../../nbs/monitoring/regrouping.ipynb #992175ab
 _VALLEY = 3.5  # the least separation that shows one
 
 
@@ -69,7 +69,7 @@ def _arrivals(evidence: Evidence, following: Following, is_back: BoolArray) -> l
         if not following.is_away[members[0]] or not evidence.is_enough(members):
             continue
         if is_back[members[0]] or (evidence.is_novel(members) and not _is_scatter(evidence, members)):
-            found[members] = 2 * evidence.fresh_labels[members] + is_back[members]
+            found[members] = 2 * np.bincount(evidence.fresh_labels[members]).argmax() + is_back[members]
     return [members for members in members_of(found) if len(members)]
 
 
@@ -99,7 +99,7 @@ def _offshoots(evidence: Evidence, labels: IntArray, has_spread: BoolArray) -> l
                 and not evidence.is_novel(sides[0])
                 and not _is_scatter(evidence, side)
             )
-            by_chance = 4 / np.sqrt(min(len(side), len(sides[0])))
+            by_chance = 10 / np.sqrt(min(len(side), len(sides[0])))
             has_valley = _separation(points[side], points[sides[0]]) > _VALLEY + by_chance
             if has_valley and (is_novel or (is_sure and has_changed)):
                 offshoots.append(side)

@@ -38,7 +38,7 @@ class Tracked(NamedTuple):
     baseline: Baseline
     history: History
 
-# %% ../../nbs/monitoring/updating.ipynb #9d9f9b47
+# %% ../../nbs/monitoring/updating.ipynb #3c7e2f10
 def _in_old_units(old: FittedClustering, frame: Any, faults: list[Fault]) -> Any:
     values = old.encode(frame)
     if faults:
@@ -53,11 +53,11 @@ def _followed(
     "How the clusters have moved; the absent cluster that each row may be in, or -1; and the rows that surely are."
     layout, rows, n_rows = evidence.layout, evidence.rows, old.baseline.n_rows
     were_moving = np.isin(old.clustering.names.texts, old.history.moving)[layout.labels]
-    following = follow(layout, rows, n_rows, were_moving)
+    following = follow(layout, rows, n_rows, were_moving, evidence.is_odd)
     claims, distances = old.history.claims(frame, values, rows)
     is_back = np.isin(rows.groups, rows.groups[distances + 2 < following.distances(layout)])
     if (is_back & ~following.is_away).any():
-        following = follow(layout, rows, n_rows, were_moving, is_back)
+        following = follow(layout, rows, n_rows, were_moving, evidence.is_odd | is_back)
     return following, claims, is_back
 
 
@@ -71,16 +71,14 @@ def _causes(old: Tracked, layout: Layout, following: Following, lost: float) -> 
         return ["all the clusters have jumped by more than the table is wide"]
     return [f"{lost:.0%} of the rows would lose their cluster's name"] if lost > 0.5 else []
 
-# %% ../../nbs/monitoring/updating.ipynb #eece64d1
+# %% ../../nbs/monitoring/updating.ipynb #cdd3bd3a
 def _is_outworn(old: FittedClustering, shifts: list[Shift], faults: list[Fault]) -> bool:
-    used = np.setdiff1d(np.arange(len(shifts) - 1), old.idle_columns)
-    columns = old.schema.columns if old.schema else ()
-    return bool(faults) or any(
-        shifts[place].drifted
-        and shifts[place].size > 0.05
-        and (shifts[place].has_unseen_levels or kind_of(columns[place]) in ("tags", "vectors"))
-        for place in (used if columns else ())
-    )
+    for place, column in enumerate(old.schema.columns if old.schema else ()):
+        shift = shifts[place]
+        has_news = kind_of(column) in ("tags", "vectors") or (shift.has_unseen_levels and shift.size > 0.25)
+        if shift.drifted and has_news and place not in old.idle_columns:
+            return True
+    return bool(faults)
 
 
 def _carried(layout: Layout, following: Following, found: Regrouping, clusters: IntArray) -> Carried | None:
