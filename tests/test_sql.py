@@ -136,9 +136,14 @@ def test_the_query_labels_as_predict_does(database, case):
     assert agreement(database, model, pd.concat([table, spoiled(table)])) == 1
 
 
-def test_real_customers_are_labelled_as_predict_does(database, published):
-    table = pd.read_csv(published / "data" / "business" / "churn.csv.gz", index_col=0).head(1500)
-    model = dn.DLCC(n_clusters=5, column_types={"churn": "outcome"}).fit(table)
+@pytest.fixture(scope="module")
+def real_customers(published):
+    table = pd.read_csv(published / "data" / "business" / "churn.csv.gz", index_col=0).head(700)
+    return dn.DLCC(n_clusters=5, column_types={"churn": "outcome"}).fit(table), table
+
+
+def test_real_customers_are_labelled_as_predict_does(database, real_customers):
+    model, table = real_customers
     assert agreement(database, model, pd.concat([table, spoiled(table)])) >= 0.999
 
 

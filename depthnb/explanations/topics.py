@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['topic_terms']
 
-# %% ../../nbs/explanations/topics.ipynb #4e13e7ed
+# %% ../../nbs/explanations/topics.ipynb #fd527d1a
 import re
 import unicodedata
 from collections import Counter
@@ -20,12 +20,12 @@ from scipy import sparse
 from scipy.special import bdtrc, xlogy
 from sklearn.feature_extraction.text import CountVectorizer
 
+from ..columns.levels import FEWEST_ROWS
 from ..columns.words import texts_in, words_of
 from ..core.rows import sample_rows
 from ..core.validation import BoolArray, FloatArray, IntArray
-from .variables import FEWEST_NAMED
 
-# %% ../../nbs/explanations/topics.ipynb #0eecb158
+# %% ../../nbs/explanations/topics.ipynb #790f82ba
 @dataclass(frozen=True)
 class _Texts:
     "One column of text."
@@ -50,12 +50,12 @@ def _word_scores(table: Any, rows: IntArray) -> FloatArray:
     "How well each word sets `rows` apart, or 0."
     n_rows, totals, inside = table.shape[0], table.sum(axis=0), table[rows].sum(axis=0)
     if len(rows) == n_rows:  # a lone cluster has its commonest words
-        return np.where(totals < FEWEST_NAMED, 0.0, inside)
+        return np.where(totals < FEWEST_ROWS, 0.0, inside)
     others = (totals - inside + 0.5) / (n_rows - len(rows) + 1)
     is_chance = bdtrc(inside - 1, len(rows), totals / n_rows) > 0.1 / max(int(np.sum(totals > 1)), 1)
-    return np.where(is_chance | (totals < FEWEST_NAMED), 0.0, xlogy(inside, inside / len(rows) / others))
+    return np.where(is_chance | (totals < FEWEST_ROWS), 0.0, xlogy(inside, inside / len(rows) / others))
 
-# %% ../../nbs/explanations/topics.ipynb #15352ae8
+# %% ../../nbs/explanations/topics.ipynb #093e6d95
 _PARTICLES = {"up", "down", "in", "out", "on", "off", "back", "over"}
 _LONGEST_PHRASE, _MOST_READ = 3, 500
 
@@ -79,7 +79,7 @@ def _phrase_around(word: str, texts: list[str], telling: Collection[str]) -> str
                 {f"{phrase} {right}" for _, right in sides if right in telling or right in _PARTICLES}
             )
         best = max(sorted(longer), key=longer.__getitem__, default=phrase)
-        if longer[best] < FEWEST_NAMED or longer[best] <= len(texts) / 2:
+        if longer[best] < FEWEST_ROWS or longer[best] <= len(texts) / 2:
             break
         phrase = best
     return phrase

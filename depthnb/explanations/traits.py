@@ -278,7 +278,7 @@ class Line:
     def texts(self) -> list[str]:
         return [*map(share_text, self.values)] if self.is_share else value_texts(self.variable, self.values)
 
-# %% ../../nbs/explanations/traits.ipynb #0331acb3
+# %% ../../nbs/explanations/traits.ipynb #fd8d9539
 _MOST_LEVELS = 12
 
 
@@ -308,7 +308,7 @@ def _lines(variable: Variable, groups: list[IntArray], by_mean: bool) -> list[Li
     levels = np.union1d(levels, shades.argmax(axis=1)[shades.max(axis=1) >= 0.3])
     if by_mean and len(variable.levels) > _MOST_LEVELS:  # the shares of a column left out add up to 1
         return _lines(pooled(variable, levels[: _MOST_LEVELS - 1]), groups, by_mean)
-    levels = np.arange(len(variable.levels)) if by_mean else levels
+    levels = np.arange(len(variable.levels)) if by_mean or variable.type == "ordinal" else levels
     levels = levels[levels != variable.inapplicable]
     if len(levels) == len(variable.levels) - (variable.inapplicable is not None) == 2 and (
         True in variable.answers or variable.inapplicable is None
