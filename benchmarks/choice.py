@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from depthnb.cluster.auto.choice import ONE_POPULATION
+from depthnb.cluster.auto.choice import MOST_RISK
 from depthnb.cluster.auto.pool import SOURCES
 from depthnb.cluster.auto.ranker import Ranker, shipped_ranker
 
@@ -66,7 +66,7 @@ def verdicts(ranker: Ranker, examples: Sequence[Any]) -> None:
     for example in examples:
         if example.kind in counts and not example.is_told:
             ranks, _, chance = ranker.verdict(example.measures)
-            is_one = chance > ONE_POPULATION
+            is_one = chance * (example.counts[ranks.argmax()] - 1) ** 0.5 > MOST_RISK
             is_found = not is_one and example.agreements[ranks.argmax()] > 0.9
             counts[example.kind].append(
                 1 if is_one else example.counts[ranks.argmax()] if example.is_single else 2 * is_found

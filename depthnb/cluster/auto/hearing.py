@@ -52,7 +52,7 @@ def cut_along(labels: IntArray, islands: IntArray) -> IntArray:
         return labels
     return number_by_size(np.unique(labels * (islands.max() + 1) + islands, return_inverse=True)[1])
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #0c2249d8
+# %% ../../../nbs/cluster/auto/hearing.ipynb #a5db8b96
 @dataclass(frozen=True)
 class Ranked:
     "A candidate with every row labelled, and the ranker's verdict on it."
@@ -153,6 +153,12 @@ class Hearing:
     @property
     def chance_of_one(self) -> float:
         return self._free[1]
+
+    @property
+    def risk(self) -> float:
+        "The cost to expect from dividing one population."
+        n_added = self.free[0].labels.max() - self.islands.max() if self.free else 1
+        return self.chance_of_one * max(n_added, 1) ** 0.5
 
 
 def _shortfalls(points: FloatArray, candidates: list[Candidate]) -> FloatArray:
