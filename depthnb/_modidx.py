@@ -2830,6 +2830,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                     'depthnb/monitoring/rebuilding.py'),
                                                'depthnb.monitoring.rebuilding._around': ( 'monitoring/rebuilding.html#_around',
                                                                                           'depthnb/monitoring/rebuilding.py'),
+                                               'depthnb.monitoring.rebuilding._ball': ( 'monitoring/rebuilding.html#_ball',
+                                                                                        'depthnb/monitoring/rebuilding.py'),
                                                'depthnb.monitoring.rebuilding._fitted': ( 'monitoring/rebuilding.html#_fitted',
                                                                                           'depthnb/monitoring/rebuilding.py'),
                                                'depthnb.monitoring.rebuilding._grafted': ( 'monitoring/rebuilding.html#_grafted',

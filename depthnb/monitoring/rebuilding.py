@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Target', 'Carried', 'recounted', 'rebuilt']
 
-# %% ../../nbs/monitoring/rebuilding.ipynb #124c4017
+# %% ../../nbs/monitoring/rebuilding.ipynb #a97ea8dd
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..cluster.auto.automatic import Partition
+from ..cluster.fitted.balls import RareBalls
 from ..cluster.fitted.centre_predictor import CentrePredictor
 from ..cluster.fitted.centres import Centres
 from ..cluster.fitted.importances import feature_importances
@@ -61,15 +62,35 @@ class Carried:
     moves: FloatArray
     bodies: IntArray  # of the target's clusters
 
-# %% ../../nbs/monitoring/rebuilding.ipynb #e4fd8ddb
+# %% ../../nbs/monitoring/rebuilding.ipynb #b914fa76
 _NEIGHBOURS = 10
 
 
-def _fitted(target: Target, like: FittedClustering, fresh: FittedClustering) -> CentrePredictor:
+def _ball(target: Target, old: FittedClustering, carried: Carried) -> RareBalls | None:
+    "A ball for a new cluster that a gap in one column parts from all other rows. The view may well shrink that gap."
+    columns = np.flatnonzero(old.schema.where("number")) if old.schema else ()
+    values = old.encode(target.frame)
+    for cluster in np.setdiff1d(target.labels, carried.labels):
+        for column in columns:
+            own, others = values[target.labels == cluster, column], values[target.labels != cluster, column]
+            reach, clearance = (
+                abs(own - own.mean()).max(),
+                np.nanmin(abs(others - own.mean()), initial=np.inf),
+            )
+            if reach < clearance < np.inf:
+                radii = np.array([(reach + clearance) / 2])
+                place, centre = np.array([column]), np.array([[own.mean()]])
+                return RareBalls(place, np.zeros(1), np.ones(1), False, centre, radii, np.zeros(1, np.intp))
+    return None
+
+
+def _fitted(
+    target: Target, like: FittedClustering, fresh: FittedClustering, ball: RareBalls | None = None
+) -> CentrePredictor:
     "A predictor of the `target` in the view of the clustering `like`, with the rare groups of the `fresh` one."
     sample, view, labels = target.sample_for(like), like.predictor.view, target.labels
     assert isinstance(fresh.predictor, CentrePredictor) and isinstance(view, type(fresh.predictor.view))
-    points, rare = view.place(sample.values), fresh.predictor.rare
+    points, rare = view.place(sample.values), fresh.predictor.rare or ball
     if rare is not None and rare.columns.max() >= sample.values.shape[1]:
         rare = None
     near = nearest(build_index(points), points, min(_NEIGHBOURS, len(points)))[0]
@@ -176,7 +197,7 @@ def _around(
     )
     return recounted(clustering, predictor, table, fresh.rows is not None)
 
-# %% ../../nbs/monitoring/rebuilding.ipynb #5efd0d01
+# %% ../../nbs/monitoring/rebuilding.ipynb #c8d2f75e
 _CLOSE, _FAIR = 0.97, 0.85
 
 
@@ -214,9 +235,11 @@ def rebuilt(
         and table is not None
         and isinstance(old.predictor, CentrePredictor)
     ):
-        predictor = _grafted(_fitted(target, old, fresh), old.predictor, carried)
-        if target.fidelity(predictor.predict(old.encode(target.frame)), carried.bodies) >= _FAIR:
-            return _around(predictor, old, fresh, target, table)
+        for tries_ball in False, True:
+            ball = _ball(target, old, carried) if tries_ball else None
+            predictor = _grafted(_fitted(target, old, fresh, ball), old.predictor, carried)
+            if target.fidelity(predictor.predict(old.encode(target.frame)), carried.bodies) >= _FAIR:
+                return _around(predictor, old, fresh, target, table)
     labels, found = _relabelled(fresh, target)
     if table is not None and target.fidelity(found) < _CLOSE:
         fidelity, predictor, like = max(_refits(old, fresh, target), key=lambda refit: refit[0])
