@@ -1,7 +1,28 @@
+local function reference_page(name)
+  for _, folder in ipairs({ "/reference/", "/reference/metrics/", "/reference/plots/" }) do
+    local file = io.open(quarto.project.directory .. folder .. name .. ".ipynb")
+    if file then
+      file:close()
+      return folder .. name .. ".html"
+    end
+  end
+end
+
+local function is_for_users()
+  local page = quarto.doc.input_file:sub(#quarto.project.directory + 2)
+  return page:match("^tutorials/") or page:match("^reference") or not page:match("/")
+end
+
 function Link(link)
   -- nbdev links each symbol to its source on a code host, and the project has none.
   if link.target:match("^/blob/") then
     return {}
+  end
+  -- nbdev links every name in backticks to the notebook that defines it. A user wants the
+  -- reference instead, and no link from a word that happens to be an internal name.
+  if link.target:match("%.html#") and is_for_users() then
+    local page = reference_page(pandoc.utils.stringify(link.content):match("[%w_]*$"))
+    return page and pandoc.Link(link.content, page) or link.content
   end
   -- index.ipynb is also the README, so its links start at the repository's root.
   link.target = link.target:gsub("^nbs/", "")
@@ -10,4 +31,9 @@ function Link(link)
   -- Nor have methods; they land on their class.
   link.target = link.target:gsub("(%.html#[%w_]+)%.[%w_]+$", "%1")
   return link
+end
+
+function Image(image)
+  image.src = image.src:gsub("^nbs/", "")
+  return image
 end
