@@ -18,8 +18,8 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.partitions.table import partitions_of
-from depthnb.partitions.working_sample import SAMPLE_ROWS, typed_sample
+from depthnb.chunks.table import partitions_of
+from depthnb.chunks.working_sample import SAMPLE_ROWS, typed_sample
 from depthnb.views.batch_passes import without_batch_effects
 
 CASES = {

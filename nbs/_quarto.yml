@@ -131,7 +131,7 @@ website:
               - section: Views
                 contents: views/*.ipynb
               - section: Tables in pieces
-                contents: partitions/*.ipynb
+                contents: chunks/*.ipynb
               - section: Similarities
                 contents: similarity/*.ipynb
               - section: Neighbours

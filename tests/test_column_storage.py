@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
+from depthnb.chunks.known import known_rows
 from depthnb.columns.schema import infer_schema
 from depthnb.columns.times import date_format, days_in, seconds_in
-from depthnb.partitions.known import known_rows
 
 GROUPS = np.arange(150) % 3
 TYPES = {"joined": "date", "seen": "cyclic:24"}

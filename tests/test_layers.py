@@ -10,7 +10,7 @@ LAYERS = [
     "columns",
     "files",
     "logs",
-    "partitions",
+    "chunks",
     "stats",
     "views",
     "neighbours",

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from depthnb.partitions import sampling
-from depthnb.partitions.sampling import draw_rows, draw_sample, extents_of, row_keys
-from depthnb.partitions.table import Partitions, Rows, partitions_of
+from depthnb.chunks import sampling
+from depthnb.chunks.sampling import draw_rows, draw_sample, extents_of, row_keys
+from depthnb.chunks.table import Partitions, Rows, partitions_of
 
 
 def drawn(table, size):

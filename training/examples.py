@@ -19,7 +19,7 @@ from depthnb.cluster.settings import Settings
 from depthnb.columns.schema import infer_schema, with_ordered_levels
 from depthnb.core.blocks import workers
 from depthnb.core.validation import FloatArray, IntArray
-from depthnb.partitions.working_sample import Sample, thinned
+from depthnb.chunks.working_sample import Sample, thinned
 from generator import draw_table
 
 # %% examples.ipynb #a3289cd5

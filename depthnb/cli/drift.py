@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..chunks.working_sample import SAMPLE_ROWS
 from .labelling import Scores, as_fitted, names_of, score_new_rows, standing_of
 from .recipes import Recipe, weights_in
 from ..cluster.dlcc.estimator import DLCC
@@ -24,7 +25,6 @@ from ..core.rows import sample_rows
 from ..core.validation import FloatArray
 from ..monitoring.baseline import Baseline, baseline_of
 from ..monitoring.drift import Shift, drawn_rows, shifts_from, shifts_in
-from ..partitions.working_sample import SAMPLE_ROWS
 from ..storage.models import Saved
 
 # %% ../../nbs/cli/drift.ipynb #c60bfad2

@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..chunks.table import Partitions
 from .drift import sizes_of
 from .labelling import names_of, reported, results_of, score_new_rows
 from .recipes import Recipe, usable_rows
 from ..cluster.dlcc.labelling import knowing_batches, portable
 from ..columns.names import distinct_names
 from ..files.folders import Piece, atomic_folder, frame_of, write_part
-from ..partitions.table import Partitions
 from ..storage.models import Saved
 
 # %% ../../nbs/cli/folders.ipynb #c45c7b39

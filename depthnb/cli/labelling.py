@@ -12,12 +12,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..chunks.assigning import result_columns
 from .recipes import Recipe, Usable
 from ..cluster.dlcc.estimator import DLCC
 from ..cluster.dlcc.labelling import fitted_clustering
 from ..cluster.standing import Standing
 from ..core.validation import FloatArray, IntArray
-from ..partitions.assigning import result_columns
 
 # %% ../../nbs/cli/labelling.ipynb #3c6cd14f
 Scores: TypeAlias = tuple[IntArray, FloatArray, FloatArray]

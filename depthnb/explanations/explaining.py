@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from ..chunks.table import take_rows
 from ..core.blocks import map_tasks
 from ..core.display import notebook_html
 from ..core.rows import members_of
@@ -32,7 +33,6 @@ from depthnb.explanations.traits import (
     side_by_side,
 )
 from ..metrics.stability import mean_overlaps, subsamples
-from ..partitions.table import take_rows
 
 # %% ../../nbs/explanations/explaining.ipynb #fd481f54
 def _typical_rows(clustering: Clustering, traits: dict[int, list[Trait]], count: int) -> dict[int, IntArray]:

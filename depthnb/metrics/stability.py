@@ -15,12 +15,12 @@ from scipy import sparse
 from sklearn.base import clone
 from sklearn.utils import get_tags
 
+from ..chunks.sampling import extents_of, row_keys
+from ..chunks.table import check_weights, partitions_of, take_rows
 from ..columns.schema import as_frame
 from ..core.blocks import map_tasks, workers
 from ..core.rows import canonical_order, sample_rows
 from ..core.validation import FloatArray, IntArray, check_integer, check_seed, check_table, in_memory
-from ..partitions.sampling import extents_of, row_keys
-from ..partitions.table import check_weights, partitions_of, take_rows
 
 # %% ../../nbs/metrics/stability.ipynb #c1391949
 def _takes_any_table(estimator: Any) -> bool:

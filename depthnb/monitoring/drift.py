@@ -15,6 +15,9 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import bdtrc
 
+from ..chunks.sampling import draw_sample, extents_of
+from ..chunks.table import check_weights, partitions_of, take_rows
+from ..chunks.working_sample import SAMPLE_ROWS
 from ..cluster.fitted.model import FittedClustering
 from ..columns.schema import Schema, is_narrow_counts
 from ..core.rows import sample_rows
@@ -23,9 +26,6 @@ from .baseline import Baseline, kind_of, watched_values
 from .bins import independent_rows
 from .relations import changed_pairs
 from .signs import LEAST_SIZE, NewRows, Sign, percent, shares_p_value, signs_in, went
-from ..partitions.sampling import draw_sample, extents_of
-from ..partitions.table import check_weights, partitions_of, take_rows
-from ..partitions.working_sample import SAMPLE_ROWS
 
 # %% ../../nbs/monitoring/drift.ipynb #c132b8df
 _LEVEL = 0.02  # half for the columns alone, and a quarter each for their relations and for the clusters

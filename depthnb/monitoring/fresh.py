@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..chunks.sampling import draw_sample, extents_of
+from ..chunks.table import Rows, partitions_of, take_rows
+from ..chunks.working_sample import SAMPLE_ROWS
 from ..cluster.fitted.model import FittedClustering
 from ..columns.schema import Column
 from ..core.rows import shuffled_order
 from ..core.validation import BoolArray, FloatArray
 from .drift import drawn_rows
-from ..partitions.sampling import draw_sample, extents_of
-from ..partitions.table import Rows, partitions_of, take_rows
-from ..partitions.working_sample import SAMPLE_ROWS
 
 # %% ../../nbs/monitoring/fresh.ipynb #ef5f611f
 # From types and weights for some columns to the clustering of the new table, with any number of clusters.

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ..chunks.table import Partitions
+from ..chunks.working_sample import Sample
 from ..cluster.auto.automatic import Partition
 from ..cluster.fitted.balls import RareBalls
 from ..cluster.fitted.centre_predictor import CentrePredictor
@@ -27,8 +29,6 @@ from ..cluster.routes.tables import survey
 from ..core.validation import FloatArray, IntArray
 from .layout import commonest, completed, renumbered
 from ..neighbours.tree import build_index, nearest
-from ..partitions.table import Partitions
-from ..partitions.working_sample import Sample
 from ..stats.ward import piece_means
 from ..views.table import TableView
 

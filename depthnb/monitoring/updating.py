@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..chunks.table import Partitions, partitions_of, take_rows
+from ..chunks.vectors import table_of_vectors
 from ..cluster.fitted.centre_predictor import CentrePredictor
 from ..cluster.fitted.model import FittedClustering
 from ..cluster.routes.tables import survey
@@ -27,8 +29,6 @@ from .lineage import Lineage, lost_share, named
 from .rebuilding import Carried, Target, rebuilt, recounted
 from .refusals import Fault, faults_in, refuse
 from .regrouping import Regrouping, regroup
-from ..partitions.table import Partitions, partitions_of, take_rows
-from ..partitions.vectors import table_of_vectors
 
 # %% ../../nbs/monitoring/updating.ipynb #2d0ebdb2
 class Tracked(NamedTuple):

@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..chunks.table import check_weights
+from ..chunks.working_sample import SAMPLE_ROWS
 from ..cluster.dlcc.estimator import DLCC
 from ..cluster.dlcc.shared import SharedDraw, share_draw
 from ..cluster.fitted.jury import expected_agreement
@@ -22,8 +24,6 @@ from ..columns.schema import as_pandas
 from ..core.rows import canonical_order
 from ..core.validation import FloatArray, IntArray, check_choice, in_memory
 from ..neighbours.tree import build_index, nearest
-from ..partitions.table import check_weights
-from ..partitions.working_sample import SAMPLE_ROWS
 
 # %% ../../nbs/search/judging.ipynb #a49cd7cc
 @dataclass(frozen=True)

@@ -15,12 +15,12 @@ import pandas as pd
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score, calinski_harabasz_score, silhouette_score
 
+from ..chunks.sampling import draw_rows
+from ..chunks.table import take_rows
+from ..chunks.working_sample import SAMPLE_ROWS, typed_sample
 from ..core.rows import canonical_order, sample_rows
 from ..core.validation import FloatArray, IntArray, check_choice
 from ..metrics.dc import DCScorer
-from ..partitions.sampling import draw_rows
-from ..partitions.table import take_rows
-from ..partitions.working_sample import SAMPLE_ROWS, typed_sample
 from ..views.table import fit_view
 
 # %% ../../nbs/search/scoring.ipynb #9114e77c

@@ -19,6 +19,7 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import ParameterGrid
 
+from ..chunks.table import check_weights, take_rows
 from ..cluster.dlcc.estimator import DLCC
 from ..core.blocks import finished_tasks, workers
 from ..core.display import notebook_html
@@ -27,7 +28,6 @@ from ..core.files import FilePath
 from ..core.sending import current_client
 from ..core.validation import FloatArray, IntArray, check_integer
 from ..metrics.stability import checked_rows, mean_overlaps, subsamples
-from ..partitions.table import check_weights, take_rows
 from .checkpoints import Checkpoint, close_checkpoint, open_checkpoint, resumed_outcomes
 from .fingerprints import fingerprint, stable_parameters
 from .fitting import Fitter, fitter_for

@@ -16,7 +16,7 @@ from typing import Any
 
 from ..core.stored import UPGRADES
 
-# %% ../../nbs/storage/old_paths.ipynb #8412838d
+# %% ../../nbs/storage/old_paths.ipynb #8b2adb34
 # Each old module, and the names of its classes. A name is also its class's tag, unless "=" gives that.
 OLD_PATHS = {
     "cluster.cluster_depth": "ClusterDepths",
@@ -42,6 +42,8 @@ OLD_PATHS = {
     "depths.sweep": "SweptDepth",
     "metrics.standing": "Standing",
     "neighbours.cells": "InvertedFile",
+    "partitions.known": "Known",
+    "partitions.working_sample": "Sample",
     "similarity.space": "Space",
     "similarity.tree": "Tree",
     "stats.coding": "Coding Levels Numbers Places",

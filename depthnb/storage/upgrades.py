@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..chunks.working_sample import Sample
 from ..cluster.auto.automatic import partition_sample
 from ..cluster.fitted.findings import Findings
 from ..cluster.fitted.hierarchy import Hierarchy
@@ -22,7 +23,6 @@ from ..cluster.settings import Settings
 from ..columns.schema import Column
 from ..core.validation import FloatArray, IntArray
 from ..monitoring.baseline import Baseline, baseline_of
-from ..partitions.working_sample import Sample
 from ..stats.space import Space
 from .sampled import NeighbourPredictor, SampledPredictor, VotingPredictor
 

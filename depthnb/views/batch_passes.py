@@ -12,9 +12,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..chunks.table import Partitions, Rows
+from ..chunks.working_sample import Sample, thinned
 from ..columns.schema import Schema
-from ..partitions.table import Partitions, Rows
-from ..partitions.working_sample import Sample, thinned
 from .batches import Batches, BatchRows, fit_batches, unfitted_batches
 from .numbers import fit_numbers
 

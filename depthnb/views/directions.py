@@ -16,13 +16,13 @@ from scipy import sparse
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import randomized_svd, row_norms
 
+from ..chunks.sampling import draw_sample, extents_of
+from ..chunks.table import Partitions, Rows, take_rows
+from ..chunks.vectors import as_vectors
+from ..chunks.working_sample import SAMPLE_ROWS, Sample, thinned
 from ..columns.levels import FEWEST_ROWS
 from ..core.blocks import map_rows
 from ..core.validation import BoolArray, FloatArray, IntArray, first_few
-from ..partitions.sampling import draw_sample, extents_of
-from ..partitions.table import Partitions, Rows, take_rows
-from ..partitions.vectors import as_vectors
-from ..partitions.working_sample import SAMPLE_ROWS, Sample, thinned
 from ..stats.axes import count_signal_axes, principal_axes
 from .table import MOST_AXES, NARROW, SPARE_AXES, on_sphere
 

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...chunks.working_sample import SAMPLE_ROWS, Sample
 from .alternatives import Option, runners_up
 from .choice import Answer, Choice, hearing_of
 from .guidance import guided
@@ -22,7 +23,6 @@ from ..local_centres.assignment import Assigner
 from ..settings import Settings
 from ...core.rows import distinct_rows, number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray
-from ...partitions.working_sample import SAMPLE_ROWS, Sample
 from ...views.directions import CosineView
 from ...views.table import TableView
 

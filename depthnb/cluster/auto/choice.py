@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...chunks.working_sample import SAMPLE_ROWS, Sample
 from .candidates import spread_labels
 from .graph import NEIGHBOURS, NeighbourGraph, find_basins, neighbour_graph
 from .hearing import Hearing, Ranked, cut_along, too_small
@@ -23,7 +24,6 @@ from ..settings import Settings
 from ...core.blocks import map_tasks
 from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray
-from ...partitions.working_sample import SAMPLE_ROWS, Sample
 from ...views.directions import CosineView
 from ...views.table import TableView
 

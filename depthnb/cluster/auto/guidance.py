@@ -15,6 +15,8 @@ from scipy import sparse
 from scipy.special import fdtrc
 from sklearn.metrics import adjusted_rand_score
 
+from ...chunks.known import Known
+from ...chunks.working_sample import Sample
 from .candidates import Candidate
 from .choice import Choice
 from .graph import NeighbourGraph
@@ -25,8 +27,6 @@ from ...columns.schema import Schema, as_matrix
 from ...core.rows import number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
-from ...partitions.known import Known
-from ...partitions.working_sample import Sample
 from ...stats.axes import principal_axes
 from ...stats.ward import piece_means
 from ...views.coding import fit_coding

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...chunks.working_sample import SAMPLE_ROWS, Sample
 from .clutter import find_clutter
 from .graph import jittered
 from .islands import are_normal, find_islands
@@ -18,7 +19,6 @@ from .repeats import without_repeats
 from ...columns.schema import Schema
 from ...core.rows import distinct_rows, members_of
 from ...core.validation import BoolArray, FloatArray, IntArray
-from ...partitions.working_sample import SAMPLE_ROWS, Sample
 from ...stats.kmeans import k_means_start
 from ...stats.student import fit_student, monomials_of
 from ...stats.ward import piece_means

@@ -16,6 +16,11 @@ from scipy import sparse
 from sklearn.base import ClusterMixin
 from sklearn.utils.validation import validate_data
 
+from ...chunks.known import known_rows
+from ...chunks.sampling import extents_of
+from ...chunks.table import Partitions, columns_of, partitions_of
+from ...chunks.vectors import as_columns, table_of_vectors
+from ...chunks.working_sample import SAMPLE_ROWS
 from .labelling import fitted_clustering
 from .monitoring import Monitoring
 from depthnb.cluster.dlcc.parameters import (
@@ -44,11 +49,6 @@ from depthnb.core.validation import (
     is_dask,
 )
 from ...monitoring.baseline import Baseline, baseline_of
-from ...partitions.known import known_rows
-from ...partitions.sampling import extents_of
-from ...partitions.table import Partitions, columns_of, partitions_of
-from ...partitions.vectors import as_columns, table_of_vectors
-from ...partitions.working_sample import SAMPLE_ROWS
 from ...similarity.choice import build_geometry
 from ...views.directions import direction_sample
 from ...views.distances import unfolded

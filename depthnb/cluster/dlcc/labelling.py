@@ -18,6 +18,10 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.validation import check_is_fitted
 
+from ...chunks.assigning import lazily_assigned, with_results
+from ...chunks.labelling import over_rows
+from ...chunks.table import Rows, check_weights, columns_of, partitions_of
+from ...chunks.vectors import as_columns, is_packed
 from .parameters import outlier_limit
 from ..fitted.hierarchy import Hierarchy
 from ..fitted.model import FittedClustering
@@ -34,10 +38,6 @@ from depthnb.core.validation import (
     first_few,
     is_dask,
 )
-from ...partitions.assigning import lazily_assigned, with_results
-from ...partitions.labelling import over_rows
-from ...partitions.table import Rows, check_weights, columns_of, partitions_of
-from ...partitions.vectors import as_columns, is_packed
 from ...views.batch_passes import with_batches_of
 from ...views.directions import CosineView
 

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
+from ...chunks.working_sample import SAMPLE_ROWS
 from .estimator import DLCC, Drawn, draw, fit_drawn, fit_from_stages
 from .parameters import GeometryKey, checked_settings, geometry_key, has_view
 from ..local_centres.selection import best_trial, sizes_to_try
@@ -23,7 +24,6 @@ from ..local_centres.stages import Stages
 from ...core.blocks import workers
 from ...core.rows import distinct_rows, number_by_size
 from ...core.validation import FloatArray, IntArray, check_table
-from ...partitions.working_sample import SAMPLE_ROWS
 from ...similarity.choice import build_geometry
 
 # %% ../../../nbs/cluster/dlcc/shared.ipynb #6e137275

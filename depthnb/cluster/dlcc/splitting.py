@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...chunks.working_sample import Sample
 from ..auto.automatic import Deliberation
 from ..auto.segments import compact_segments
 from ..fitted.detector import AnyView
@@ -18,7 +19,6 @@ from ..fitted.names import shared_rows
 from ..settings import Settings
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
-from ...partitions.working_sample import Sample
 from ...stats.space import Space
 
 # %% ../../../nbs/cluster/dlcc/splitting.ipynb #f94f5680

@@ -14,9 +14,9 @@ import pandas as pd
 from sklearn.preprocessing import normalize
 from sklearn.utils.extmath import row_norms
 
+from ...chunks.working_sample import Sample
 from .outlyingness import FITTED_ROWS, Outlyingness, fit_outlyingness
 from ...core.validation import FloatArray, IntArray
-from ...partitions.working_sample import Sample
 from ...stats.axes import principal_axes
 from ...stats.covariance import Ellipsoid
 from ...stats.scaling import Scaling, column_scaling

@@ -12,9 +12,9 @@ from scipy import sparse
 from scipy.special import xlogy
 from sklearn.preprocessing import normalize
 
+from ...chunks.working_sample import Sample
 from ...columns.schema import Schema
 from ...core.validation import BoolArray, FloatArray, IntArray, first_few
-from ...partitions.working_sample import Sample
 from ...stats.ward import piece_means
 from ...views.directions import CosineView, is_common
 from ...views.table import TableView

@@ -13,6 +13,7 @@ from typing import Any, Protocol, Self, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from ...chunks.vectors import as_columns, as_vectors
 from .changes import Change, changes_text
 from .detector import AnyView
 from .findings import Findings, Verdict, clusters_text, sentences_of, verdict_on
@@ -24,7 +25,6 @@ from ..settings import Settings
 from ...columns.schema import Schema, as_frame, as_matrix
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray, check_integer
-from ...partitions.vectors import as_columns, as_vectors
 from ...stats.space import Space
 from ...views.directions import CosineView
 from ...views.distances import Landmarks, check_distances

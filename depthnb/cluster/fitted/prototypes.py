@@ -11,12 +11,12 @@ from typing import Self
 
 import numpy as np
 
+from ...chunks.working_sample import SAMPLE_ROWS
 from .hierarchy import Hierarchy
 from .jury import adjusted_rand
 from .tree import cluster_tree
 from ...core.rows import number_by_size, sample_rows
 from ...core.validation import FloatArray, IntArray
-from ...partitions.working_sample import SAMPLE_ROWS
 
 # %% ../../../nbs/cluster/fitted/prototypes.ipynb #8d451308
 @dataclass(frozen=True)

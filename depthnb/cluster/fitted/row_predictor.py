@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ...chunks.working_sample import SAMPLE_ROWS
 from .cluster_depth import ClusterDepths
 from .detector import AnyView, Detector, space_detector
 from .likelihood import held_out_gains
@@ -29,7 +30,6 @@ from .prototypes import TrainingRows
 from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
-from ...partitions.working_sample import SAMPLE_ROWS
 from ...similarity.choice import Geometry
 
 # %% ../../../nbs/cluster/fitted/row_predictor.ipynb #56047412

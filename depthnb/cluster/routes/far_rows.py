@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...chunks.table import Partitions, Rows
+from ...chunks.working_sample import Sample
 from ..auto.automatic import SMALL_SHARE
 from ..auto.graph import jittered
 from ..auto.viewing import Viewed, spreads_within
 from ..fitted.balls import RareBalls
 from ..fitted.profiles import over_blocks
 from ...core.validation import FloatArray, IntArray
-from ...partitions.table import Partitions, Rows
-from ...partitions.working_sample import Sample
 from ...stats.kmeans import k_means_start
 from ...stats.ward import piece_means
 from ...views.coding import JITTER

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...chunks.working_sample import Sample, point_sample
 from ..auto.automatic import Partition, partition_sample
 from ..auto.choice import neighbours_wanted
 from ..fitted.centres import prototype_groups
@@ -23,7 +24,6 @@ from ..settings import Settings
 from ...core.rows import members_of, number_by_size, shuffled_order
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_index, nearest
-from ...partitions.working_sample import Sample, point_sample
 from ...similarity.choice import Geometry, build_geometry
 from ...similarity.neighbours import neighbour_table
 from ...stats.ward import piece_means

@@ -14,6 +14,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.metrics import pairwise_distances_argmin_min
 
+from ...chunks.table import Partitions
+from ...chunks.working_sample import SAMPLE_ROWS
 from ..auto.automatic import SMALL_SHARE, Deliberation
 from ..auto.graph import jittered
 from ..auto.islands import ISLAND_ROWS, find_islands
@@ -21,8 +23,6 @@ from ..fitted.balls import RareBalls
 from .far_rows import Bulk, FarRows, bulk_of, far_rows_of
 from ...core.rows import members_of
 from ...core.validation import FloatArray, IntArray
-from ...partitions.table import Partitions
-from ...partitions.working_sample import SAMPLE_ROWS
 from ...views.donors import fill_from_donors
 
 # %% ../../../nbs/cluster/routes/rare.ipynb #db34b51b

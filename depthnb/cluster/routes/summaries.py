@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...chunks.working_sample import Sample
 from ..auto.automatic import Partition
 from ..fitted.balls import RareBalls
 from ..fitted.centre_predictor import CentrePredictor, fit_spreads
@@ -24,7 +25,6 @@ from ..fitted.detector import Detector, direction_detector, table_detector
 from ..fitted.outlyingness import FITTED_ROWS
 from ..fitted.profiles import fit_depths, keeps_columns, read_rows
 from ...core.validation import BoolArray, FloatArray, IntArray
-from ...partitions.working_sample import Sample
 from ...stats.ward import piece_means
 from ...views.directions import CosineView
 from ...views.table import TableView

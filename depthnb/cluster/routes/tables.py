@@ -16,6 +16,11 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
+from ...chunks.known import Known
+from ...chunks.sampling import Extents, draw_sample
+from ...chunks.table import Partitions, Rows
+from ...chunks.vectors import as_vectors, is_packed
+from ...chunks.working_sample import SAMPLE_ROWS, Sample, thinned, typed_sample
 from ..auto.automatic import Deliberation, Partition
 from ..auto.graph import jittered
 from ..auto.guidance import with_known
@@ -32,11 +37,6 @@ from ..settings import Settings
 from ...columns.weights import checked_column_weights, types_with_weights, weighted_schema
 from ...core.validation import FloatArray, IntArray
 from ...neighbours.tree import build_tree, nearest
-from ...partitions.known import Known
-from ...partitions.sampling import Extents, draw_sample
-from ...partitions.table import Partitions, Rows
-from ...partitions.vectors import as_vectors, is_packed
-from ...partitions.working_sample import SAMPLE_ROWS, Sample, thinned, typed_sample
 from ...views.batch_passes import without_batch_effects
 from ...views.coding import JITTER
 from ...views.numbers import fit_numbers
