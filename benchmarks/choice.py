@@ -65,8 +65,8 @@ def verdicts(ranker: Ranker, examples: Sequence[Any]) -> None:
     counts: dict[str, list[int]] = {"population": [], "minority": []}
     for example in examples:
         if example.kind in counts and not example.is_told:
-            ranks, _, chance = ranker.verdict(example.measures)
-            is_one = chance * (example.counts[ranks.argmax()] - 1) ** 0.5 > MOST_RISK
+            ranks, expected, chance = ranker.verdict(example.measures)
+            is_one = chance * np.log2(example.counts[ranks.argmax()]) / expected[ranks.argmax()] > MOST_RISK
             is_found = not is_one and example.agreements[ranks.argmax()] > 0.9
             counts[example.kind].append(
                 1 if is_one else example.counts[ranks.argmax()] if example.is_single else 2 * is_found

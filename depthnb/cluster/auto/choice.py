@@ -87,8 +87,8 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     places[rows[heard]] = np.arange(len(heard))
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #41383484
-MOST_RISK = 0.17  # above which the answer is one cluster
+# %% ../../../nbs/cluster/auto/choice.ipynb #f737f842
+MOST_RISK = 0.6  # above which the answer is one cluster
 _AGREED = 0.93
 _CONTINUUM, _CONTINUUM_OF_SEGMENTS = 0.25, 0.55  # the confidence below which a request divides one
 
@@ -176,7 +176,7 @@ class Choice:
     @cached_property
     def free(self) -> Answer:
         "The answer when no number of clusters is asked for."
-        risk = np.mean([self.first.risk, *(refit.hearing.risk for refit in self._free_refits)])
+        risk = np.median([self.first.risk, *(refit.hearing.risk for refit in self._free_refits)])
         if self.ballots is None or risk > MOST_RISK:
             return Answer(self.first.islands, "the empty space between them", [self.first.islands])
         labels = self._vote(self.ballots, range(2, len(self.first.graph)))

@@ -52,7 +52,7 @@ def cut_along(labels: IntArray, islands: IntArray) -> IntArray:
         return labels
     return number_by_size(np.unique(labels * (islands.max() + 1) + islands, return_inverse=True)[1])
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #a5db8b96
+# %% ../../../nbs/cluster/auto/hearing.ipynb #fb1e4918
 @dataclass(frozen=True)
 class Ranked:
     "A candidate with every row labelled, and the ranker's verdict on it."
@@ -156,9 +156,11 @@ class Hearing:
 
     @property
     def risk(self) -> float:
-        "The cost to expect from dividing one population."
-        n_added = self.free[0].labels.max() - self.islands.max() if self.free else 1
-        return self.chance_of_one * max(n_added, 1) ** 0.5
+        "The loss to expect if the best candidate divides one population, over its gain if not."
+        if not self.free:
+            return np.inf
+        n_added = max(self.free[0].labels.max() - self.islands.max(), 1)
+        return self.chance_of_one * np.log2(1 + n_added) / self.free[0].confidence
 
 
 def _shortfalls(points: FloatArray, candidates: list[Candidate]) -> FloatArray:

@@ -17,7 +17,7 @@ from .hearing import Ranked
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/auto/vote.ipynb #8d457a8e
+# %% ../../../nbs/cluster/auto/vote.ipynb #f68bd8da
 BALLOTS, _TEMPERATURE = 12, 2.0
 
 
@@ -31,12 +31,15 @@ class Ballots(NamedTuple):
     descriptions: list[str]
 
 
+def _chances(top: Sequence[Ranked]) -> FloatArray:
+    # Coarse partitions agree more easily, and would win the vote for that alone.
+    return softmax([ranked.score / _TEMPERATURE + np.log(ranked.count) / 2 for ranked in top])
+
+
 def ballots_of(rankings: Sequence[Sequence[Ranked]]) -> Ballots:
     "The ballots of some hearings, which count equally."
     tops = [ranking[:BALLOTS] for ranking in rankings if ranking]
-    weights = np.concatenate(
-        [softmax([ranked.score / _TEMPERATURE for ranked in top]) for top in tops]
-    ) / len(tops)
+    weights = np.concatenate([_chances(top) for top in tops]) / len(tops)
     best = [ranked for top in tops for ranked in top]
     labels = np.array([ranked.labels for ranked in best])
     support = compare_partitions(list(labels))[0] @ weights
