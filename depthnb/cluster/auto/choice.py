@@ -87,9 +87,9 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     places[rows[heard]] = np.arange(len(heard))
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #f737f842
+# %% ../../../nbs/cluster/auto/choice.ipynb #99caeea7
 MOST_RISK = 0.6  # above which the answer is one cluster
-_AGREED = 0.93
+_AGREED, _MOST_REFIT_CELLS = 0.93, 2_000_000
 _CONTINUUM, _CONTINUUM_OF_SEGMENTS = 0.25, 0.55  # the confidence below which a request divides one
 
 
@@ -140,7 +140,8 @@ class Choice:
             return []
         if first.risk < MOST_RISK / 3 and ballots_of([first.free]).support.max() > _AGREED:
             return []
-        most = min(3 * _ROUND, SAMPLE_ROWS / min(_REFIT_SHARE * len(first.graph), _MOST_REFIT_ROWS))
+        n_rows = min(_REFIT_SHARE * len(first.graph), _MOST_REFIT_ROWS)
+        most = min(3 * _ROUND, SAMPLE_ROWS / n_rows, _MOST_REFIT_CELLS / n_rows / self.sample.values.shape[1])
         refits = self._refits()
         while refits and len(refits) + _ROUND <= most and not self._is_settled(refits):
             refits = self._refits(len(refits) + _ROUND)
