@@ -1325,6 +1325,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'depthnb/cluster/routes/rare.py'),
                                              'depthnb.cluster.routes.rare._far_islands': ( 'cluster/routes/rare.html#_far_islands',
                                                                                            'depthnb/cluster/routes/rare.py'),
+                                             'depthnb.cluster.routes.rare._without_bulk': ( 'cluster/routes/rare.html#_without_bulk',
+                                                                                            'depthnb/cluster/routes/rare.py'),
                                              'depthnb.cluster.routes.rare.with_rare_groups': ( 'cluster/routes/rare.html#with_rare_groups',
                                                                                                'depthnb/cluster/routes/rare.py')},
             'depthnb.cluster.routes.summaries': { 'depthnb.cluster.routes.summaries._detector': ( 'cluster/routes/summaries.html#_detector',

@@ -133,7 +133,7 @@ def _thinned(rows: Groups) -> Groups:
     )
     return Groups(some.points, some.weights * scales, some.groups)
 
-# %% ../../nbs/monitoring/following.ipynb #972178a8
+# %% ../../nbs/monitoring/following.ipynb #1cdf39dc
 _LEVEL, _LEVEL_IF_MOVING, _LEAST_MOVE, _LEAST_OWN_MOVE, _ROUNDS = 0.002, 0.2, 0.1, 0.25, 10
 
 

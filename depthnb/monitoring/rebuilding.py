@@ -62,7 +62,7 @@ class Carried:
     moves: FloatArray
     bodies: IntArray  # of the target's clusters
 
-# %% ../../nbs/monitoring/rebuilding.ipynb #b914fa76
+# %% ../../nbs/monitoring/rebuilding.ipynb #1a238b94
 _NEIGHBOURS = 10
 
 
@@ -73,13 +73,13 @@ def _ball(target: Target, old: FittedClustering, carried: Carried) -> RareBalls 
     for cluster in np.setdiff1d(target.labels, carried.labels):
         for column in columns:
             own, others = values[target.labels == cluster, column], values[target.labels != cluster, column]
-            reach, clearance = (
-                abs(own - own.mean()).max(),
-                np.nanmin(abs(others - own.mean()), initial=np.inf),
-            )
+            # The fresh fit may have put one row in twenty on the wrong side.
+            middle, n_strays = np.median(own), len(own) // 20
+            reach = np.sort(abs(own - middle))[-1 - n_strays]
+            clearance = np.sort(np.r_[abs(others - middle), np.full(n_strays + 1, np.inf)])[n_strays]
             if reach < clearance < np.inf:
                 radii = np.array([(reach + clearance) / 2])
-                place, centre = np.array([column]), np.array([[own.mean()]])
+                place, centre = np.array([column]), np.array([[middle]])
                 return RareBalls(place, np.zeros(1), np.ones(1), False, centre, radii, np.zeros(1, np.intp))
     return None
 

@@ -15,7 +15,7 @@ from ...core.rows import members_of
 from ...core.validation import BoolArray, FloatArray
 from ...neighbours.tree import build_index, nearest
 
-# %% ../../../nbs/cluster/auto/clutter.ipynb #c09be43b
+# %% ../../../nbs/cluster/auto/clutter.ipynb #3589d242
 _RANK, _TESTED_ROWS, _PROBES = 8, 2_000, 1_000
 
 
@@ -42,6 +42,7 @@ def _has_clutter(points: FloatArray) -> bool:
         return False
     # Evenly spread ranks have a mean of 0.75 and a deviation of 0.144; those of a tail crowd near 0.5.
     is_even = ranks[is_sparse].mean() > 0.72 - 0.144 / np.sqrt(is_sparse.sum())
+    is_even &= np.sum((ranks >= 0.2) & ~is_sparse) < is_sparse.sum()
     is_alone = np.median(of_rows[is_sparse, 1]) > np.median(of_probes[:, 1]) - np.log(1.3)
     return bool(is_even and is_alone and np.median(dense) < np.median(empty) - np.log(2.2))
 
@@ -66,4 +67,4 @@ def find_clutter(points: FloatArray) -> tuple[BoolArray, float]:
     clear = np.quantile(empty[empty >= _limit(empty)], 0.15)  # of the groups' own fringes
     share = float(np.mean(radii >= clear) / np.mean(empty >= clear))
     is_clutter[~is_clutter] = _is_shallow(points[~is_clutter], radii[~is_clutter], _limit(empty))
-    return is_clutter, share
+    return (is_clutter, share) if is_clutter.mean() < 0.9 else (np.zeros(len(points), bool), 0.0)

@@ -53,7 +53,7 @@ from ...similarity.choice import build_geometry
 from ...views.directions import direction_sample
 from ...views.distances import unfolded
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #8471bcfd
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #a1365fa3
 _FEWEST_COUNTS = 5  # a sparse table of fewer columns is more likely measurements, whose size matters
 
 
@@ -86,7 +86,7 @@ def _drawn_directions(model: "DLCC", X: Any, sample_weight: Any, known_labels: A
     return Drawn(table, sample_directions(table, sample, settings, known_rows(X, known_labels)), total)
 
 
-def draw(model: "DLCC", X: Any, sample_weight: Any = None, known_labels: Any = None) -> Drawn:
+def draw(model: Any, X: Any, sample_weight: Any = None, known_labels: Any = None) -> Drawn:
     "The sample of `X` for a `model` that `has_view`, which is given the names of the columns."
     is_typed = model.column_types is not None or model.column_weights is not None
     is_counts = sparse.issparse(X) and X.shape[-1] >= _FEWEST_COUNTS and not is_typed

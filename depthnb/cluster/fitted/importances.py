@@ -96,7 +96,7 @@ def steered_importances(
         shares = np.bincount(view.coding.owners[view.kept], shares, n_columns).astype(float)
     return shares / shares.sum()
 
-# %% ../../../nbs/cluster/fitted/importances.ipynb #6a597b8c
+# %% ../../../nbs/cluster/fitted/importances.ipynb #9007b389
 _ALONE = 0.8
 
 
@@ -114,7 +114,7 @@ def column_notes(schema: Schema, view: TableView, importances: FloatArray, n_clu
     elif n_clusters > 1 and len(names) > 3 and importances.max() > 0.02:
         sentences.append(f"They differ most in {', '.join(names[leading[importances[leading] > 0]])}.")
     for what, which in {
-        "Taken as categories": schema.where("category"),
+        "Taken as categories": schema.where("category") & is_used,
         "Taken as ordinal": schema.where("ordinal"),
         "Taken as tags": schema.where("tags"),
         "Compared as text": schema.where("text"),

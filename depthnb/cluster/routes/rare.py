@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['with_rare_groups']
 
-# %% ../../../nbs/cluster/routes/rare.ipynb #628e0ea0
+# %% ../../../nbs/cluster/routes/rare.ipynb #cf97f757
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -18,15 +18,19 @@ from ...chunks.table import Partitions
 from ...chunks.working_sample import SAMPLE_ROWS
 from ..auto.automatic import SMALL_SHARE, Deliberation
 from ..auto.graph import jittered
-from ..auto.islands import ISLAND_ROWS, find_islands
+from ..auto.islands import ISLAND_ROWS, find_islands, pieces_in_moats
 from ..fitted.balls import RareBalls
 from .far_rows import Bulk, FarRows, bulk_of, far_rows_of
-from ...core.rows import members_of
+from ...core.rows import members_of, number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...views.donors import fill_from_donors
 
-# %% ../../../nbs/cluster/routes/rare.ipynb #db34b51b
-_DONORS, _IN_MOAT = 2_000, 0.1
+# %% ../../../nbs/cluster/routes/rare.ipynb #6a0aeacb
+_DONORS = 2_000
+
+
+def _without_bulk(islands: IntArray, n_far: int) -> IntArray:
+    return np.where(np.isin(islands[:n_far], islands[n_far:]), -1, islands[:n_far])
 
 
 def _far_islands(far: FarRows, bulk: Bulk) -> tuple[FloatArray, IntArray]:
@@ -36,9 +40,11 @@ def _far_islands(far: FarRows, bulk: Bulk) -> tuple[FloatArray, IntArray]:
     if np.isnan(points.sum()):
         fill_from_donors(points, points[:: -(-len(points) // _DONORS)].copy(), np.arange(points.shape[1]))
     points = jittered(points, np.diag(bulk.jitter**2)) if bulk.jitter.any() else points
-    islands = find_islands(np.vstack([points, bulk.points]))
-    own = islands[: len(points)]
-    return points, np.where(np.isin(own, islands[len(points) :]), -1, own)
+    both = np.vstack([points, bulk.points])
+    own = _without_bulk(find_islands(both), len(points))
+    # Scattered outliers can tie a group to the bulk, as stepping stones.
+    moated = _without_bulk(pieces_in_moats(both), len(points))
+    return points, number_by_size(np.where((own < 0) & (moated >= 0), own.max() + 1 + moated, own))
 
 
 def _balls(far: FarRows, bulk: Bulk) -> RareBalls:
