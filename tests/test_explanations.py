@@ -201,17 +201,23 @@ def test_alternatives_are_a_table(fitted, tmp_path):
     table, model = fitted
     found = dn.explain(model, table).alternatives
     assert list(found) == ["n_clusters", "confidence", "agreement", "description"] and len(found) == 3
-    assert found.to_numpy().tolist() == [[a.n_clusters, a.confidence, a.score, a.description] for a in model.alternatives_]
+    assert found.to_numpy().tolist() == [
+        [a.n_clusters, a.confidence, a.score, a.description] for a in model.alternatives_
+    ]
     assert f"<td>{found['confidence'][0]:.2f}</td>" in page_of(model, table, tmp_path)
 
 
 def test_the_share_of_clutter_is_given(tmp_path):
     rng = np.random.default_rng(0)
-    table = np.r_[20 * np.eye(4, 3)[np.arange(700) % 4] + rng.normal(size=(700, 3)), rng.uniform(-10, 30, (300, 3))]
+    table = np.r_[
+        20 * np.eye(4, 3)[np.arange(700) % 4] + rng.normal(size=(700, 3)), rng.uniform(-10, 30, (300, 3))
+    ]
     model = dn.DLCC().fit(table)
     share = dn.explain(model, table).clutter_share
     assert share == pytest.approx(0.3, abs=0.07)
-    assert f"About {share:.0%} of the rows are clutter" in page_of(model, table, tmp_path).partition("<table")[0]
+    assert (
+        f"About {share:.0%} of the rows are clutter" in page_of(model, table, tmp_path).partition("<table")[0]
+    )
 
 
 def test_traits_are_told_without_the_offsets_of_batches():

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
+from depthnb.cluster.auto.clutter import find_clutter
 
 
 def groups_at(centres, sizes, seed=0):
@@ -124,3 +125,16 @@ def test_alternatives_are_unlike_and_say_their_confidence():
             other.confidence == pytest.approx(model.adopt(other).confidence_)
             and other.confidence < model.confidence_
         )
+
+
+@pytest.mark.parametrize("shape", [(300, 4), (600, 3), (200, 2)])
+def test_the_tail_of_one_population_is_no_clutter(shape):
+    rng = np.random.default_rng(0)
+    assert not any(find_clutter(draw(size=shape))[1] for draw in [rng.normal, rng.logistic] * 10)
+
+
+@pytest.mark.parametrize("count", [8, 12, 13, 22])
+def test_any_number_of_small_groups_in_a_row_is_found(count):
+    groups = np.arange(15 * count) % count
+    X = np.random.default_rng(count).normal(np.c_[12 * groups, 0 * groups])
+    assert adjusted_rand_score(groups, dn.DLCC().fit_predict(X)) == 1

@@ -102,7 +102,7 @@ def test_no_argument_has_moved_or_gone(release):
         changed = [parameter[0] for parameter in released if parameter not in today[name]]
         assert changed == (["scoring"] if name == "sweep" else []), name  # a new default; see the changelog
         positional = [
-            [p for p in listed if p[1].startswith("POSITIONAL")] for listed in (released, today[name])
+            [p[:2] for p in listed if p[1].startswith("POSITIONAL")] for listed in (released, today[name])
         ]
         assert positional[0] == positional[1], name
         added = [p for p in today[name] if p not in released and not p[1].startswith("VAR")]

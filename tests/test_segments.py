@@ -91,7 +91,7 @@ def test_the_same_clusters_earn_the_same_trust_and_account():
     assert np.array_equal(again.labels_, named().labels_) and again.explanation_ == named().explanation_
     cut = dn.DLCC(n_clusters=3).fit(ROWS[KINDS == "Loyal"])
     back = cut.merge(1, 2).recut(1)
-    assert "continuum" in cut.explanation_ and "continuum" in back.explanation_
+    assert "continuum" in cut.explanation_ and "one population" in back.explanation_
     assert np.array_equal(cut.recut(5).recut(3).cluster_stability_, cut.cluster_stability_)
 
 

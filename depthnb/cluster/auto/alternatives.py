@@ -17,19 +17,24 @@ from ...core.rows import members_of, number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...stats.ward import piece_means, ward_merges
 
-# %% ../../../nbs/cluster/auto/alternatives.ipynb #edc4b18b
+# %% ../../../nbs/cluster/auto/alternatives.ipynb #e3bcd01b
 Option = tuple[IntArray, str]  # labels, and what they are
-_ALIKE = 0.85
+_ALIKE, _SHARP_RISE = 0.85, 5
+
+
+def _families(points: FloatArray, labels: IntArray) -> Iterator[Option]:
+    "The partition before a sharp rise in the cost of Ward's merges, if there is one."
+    if labels.max() > 1:
+        costs = -ward_merges(piece_means(points, labels), np.bincount(labels)).strengths
+        rises = costs[1:] / (costs[:-1] + 1e-12)
+        if rises.max() > _SHARP_RISE:
+            yield merged_to(points, labels, int(labels.max() - rises.argmax())), "families of the clusters"
 
 
 def _merged(points: FloatArray, labels: IntArray) -> Iterator[Option]:
-    "Coarser partitions; first the one before the sharpest rise in Ward's cost."
     count = int(labels.max()) + 1
-    if count > 2:
-        costs = -ward_merges(piece_means(points, labels), np.bincount(labels)).strengths
-        families = count - 1 - int(np.argmax(costs[1:] / (costs[:-1] + 1e-12)))
-        for fewer in dict.fromkeys([families, 2 * count // 3, max(count // 3, 2)]):
-            yield merged_to(points, labels, fewer), "the nearest clusters, merged"
+    for fewer in dict.fromkeys([2 * count // 3, max(count // 3, 2)] if count > 2 else []):
+        yield merged_to(points, labels, fewer), "the nearest clusters, merged"
 
 
 def _divided(points: FloatArray, labels: IntArray) -> Iterator[Option]:
@@ -49,7 +54,8 @@ def runners_up(
 ) -> list[Option]:
     "Up to three partitions of `points` other than `labels`; the `offered` ones, best first, are preferred."
     count, found = labels.max(), [(labels, "")]
-    coarser = chain((option for option in offered if option[0].max() < count), _merged(points, labels))
+    fewer = (option for option in offered if option[0].max() < count)
+    coarser = chain(_families(points, labels), fewer, _merged(points, labels))
     finer = chain((option for option in offered if option[0].max() > count), _divided(points, labels))
     rest = chain(offered, coarser, finer)
     for kind in coarser, finer, rest, rest, rest:

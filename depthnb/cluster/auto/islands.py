@@ -77,7 +77,7 @@ def _joined(points: FloatArray, neighbours: IntArray, distances: FloatArray, pie
             is_touching[place] = (squared[:, 0] < widest**2).any()
     return components(len(means), *close[is_touching].T)
 
-# %% ../../../nbs/cluster/auto/islands.ipynb #ff579242
+# %% ../../../nbs/cluster/auto/islands.ipynb #fba5e039
 def _with_fringes(neighbours: IntArray, distances: FloatArray, pieces: IntArray) -> IntArray:
     "`pieces`, with each stray that is within reach of one."
     strays = np.flatnonzero(pieces < 0)
@@ -91,13 +91,15 @@ def _with_fringes(neighbours: IntArray, distances: FloatArray, pieces: IntArray)
 
 
 def pieces_in_moats(points: FloatArray) -> IntArray:
-    "For each of `points`, its piece if that is large enough and has a nearly empty ring around it; or -1."
+    "For each of `points`, its piece of mutual neighbours if that has a nearly empty ring around it; or -1."
     neighbours, squared = nearest(build_index(points), points, _NEIGHBOURS + 1)
-    pieces = _pieces(neighbours, np.sqrt(squared))
+    heads, ranks = np.nonzero(squared <= squared[neighbours, -1])
+    pieces = components(len(points), heads, neighbours[heads, ranks])
+    pieces = number_by_size(np.where(np.bincount(pieces)[pieces] >= 2 * ISLAND_ROWS, pieces, -1))
     for rows in members_of(pieces):
         radii = np.linalg.norm(points - points[rows].mean(axis=0), axis=1)
         reach = np.quantile(radii[rows], 0.9)
-        if len(rows) < 2 * ISLAND_ROWS or np.sum((radii > 1.5 * reach) & (radii < 4 * reach)) > len(rows) / 5:
+        if np.sum((radii > 1.5 * reach) & (radii < 4 * reach)) > len(rows) / 5:
             pieces[rows] = -1
     return number_by_size(pieces)
 

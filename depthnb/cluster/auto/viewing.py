@@ -27,7 +27,7 @@ from ...views.directions import CosineView, fit_cosine_view
 from ...views.numbers import Numbers, fit_numbers
 from ...views.table import TableView, fit_view
 
-# %% ../../../nbs/cluster/auto/viewing.ipynb #4dcd15dd
+# %% ../../../nbs/cluster/auto/viewing.ipynb #af108391
 _PLAIN_GAP, _ROUNDS, _WELL_TESTED = 3.5, 5, 100
 
 
@@ -35,7 +35,9 @@ def _spread_between_gaps(column: FloatArray) -> float:
     values = np.sort(column)
     gaps, sums = np.diff(values), np.r_[0, values.cumsum()]
     widest, total, spread = np.argsort(-gaps), values @ values, 1.0
-    for count in np.unique(np.geomspace(1, len(values) / 6, 24).astype(np.intp)):
+    leading = gaps[widest[: len(values) // 6 + 1]] + 1e-300
+    sharpest = np.argsort(leading[1:] / leading[:-1])[:4] + 1
+    for count in np.union1d(np.geomspace(1, len(values) / 6, 20).astype(np.intp), sharpest):
         edges = np.r_[0, np.sort(widest[:count]) + 1, len(values)]
         within = np.sqrt(max(total - np.sum(np.diff(sums[edges]) ** 2 / np.diff(edges)), 0) / len(values))
         if gaps[widest[count - 1]] > _PLAIN_GAP * within > 0:
