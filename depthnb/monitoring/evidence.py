@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Evidence', 'evidence_of']
 
-# %% ../../nbs/monitoring/evidence.ipynb #ce66823b
+# %% ../../nbs/monitoring/evidence.ipynb #b51a715c
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 
 from ..cluster.fitted.model import FittedClustering
+from ..core.rows import commonest
 from ..core.validation import BoolArray, FloatArray, IntArray
 from .baseline import Baseline
 from .bins import independent_rows
 from .drift import Shift
 from .following import Groups
-from .layout import Layout, commonest, completed, islands_of, layout_of, renumbered
+from .layout import Layout, completed, islands_of, layout_of, renumbered
 
 # %% ../../nbs/monitoring/evidence.ipynb #ae028620
 _FEWEST_NEW_ROWS, _FAR = 8, 0.01

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['Lineage', 'lost_share', 'named']
 
-# %% ../../nbs/monitoring/lineage.ipynb #b3d5793a
+# %% ../../nbs/monitoring/lineage.ipynb #0a744a20
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..cluster.fitted.changes import Change
 from ..cluster.fitted.model import FittedClustering
+from ..core.rows import commonest
 from ..core.validation import IntArray
-from .layout import commonest
 from .regrouping import Regrouping
 
 # %% ../../nbs/monitoring/lineage.ipynb #0154754a

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Target', 'Carried', 'recounted', 'rebuilt']
 
-# %% ../../nbs/monitoring/rebuilding.ipynb #a97ea8dd
+# %% ../../nbs/monitoring/rebuilding.ipynb #83edd69d
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,8 +26,9 @@ from ..cluster.fitted.prototypes import PrototypeCounts
 from ..cluster.fitted.tree import cluster_tree
 from ..cluster.routes.summaries import centre_predictor
 from ..cluster.routes.tables import survey
+from ..core.rows import commonest
 from ..core.validation import FloatArray, IntArray
-from .layout import commonest, completed, renumbered
+from .layout import completed, renumbered
 from ..neighbours.tree import build_index, nearest
 from ..stats.ward import piece_means
 from ..views.table import TableView

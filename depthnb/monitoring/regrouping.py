@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Regrouping', 'regroup']
 
-# %% ../../nbs/monitoring/regrouping.ipynb #5920e70f
+# %% ../../nbs/monitoring/regrouping.ipynb #5fdaac18
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -15,11 +15,11 @@ from ..cluster.auto.islands import ISLAND_ROWS
 from ..cluster.fitted.names import shared_rows
 from ..columns.levels import FEWEST_ROWS
 from ..core.graph import components
-from ..core.rows import members_of
+from ..core.rows import commonest, members_of
 from ..core.validation import BoolArray, FloatArray, IntArray
 from .evidence import Evidence
 from .following import Following
-from .layout import commonest, completed
+from .layout import completed
 from ..neighbours.tree import build_index, nearest
 
 # %% ../../nbs/monitoring/regrouping.ipynb #f11c7877

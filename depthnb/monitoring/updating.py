@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Tracked', 'updated']
 
-# %% ../../nbs/monitoring/updating.ipynb #4a4e8aea
+# %% ../../nbs/monitoring/updating.ipynb #0bf5ca7c
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from ..chunks.vectors import table_of_vectors
 from ..cluster.fitted.centre_predictor import CentrePredictor
 from ..cluster.fitted.model import FittedClustering
 from ..cluster.routes.tables import survey
-from ..core.rows import shuffled_order
+from ..core.rows import commonest, shuffled_order
 from ..core.validation import BoolArray, FloatArray, IntArray
 from .absences import History, absence_of
 from .baseline import Baseline, baseline_of, kind_of, watched_values
@@ -24,7 +24,7 @@ from .drift import Shift, drawn_rows, shifts_from
 from .evidence import Evidence, evidence_of
 from .following import Following, follow
 from .fresh import FreshFit, fresh_clustering, sample_for
-from .layout import Layout, commonest
+from .layout import Layout
 from .lineage import Lineage, lost_share, named
 from .rebuilding import Carried, Target, rebuilt, recounted
 from .refusals import Fault, faults_in, refuse

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SMALL_SHARE', 'Partition', 'Deliberation', 'partition_sample']
 
-# %% ../../../nbs/cluster/auto/automatic.ipynb #7e1e62c5
+# %% ../../../nbs/cluster/auto/automatic.ipynb #d87e82b0
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,12 +21,12 @@ from ..fitted.findings import Findings
 from ..fitted.jury import expected_agreement
 from ..local_centres.assignment import Assigner
 from ..settings import Settings
-from ...core.rows import distinct_rows, number_by_size
+from ...core.rows import commonest, distinct_rows, number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/automatic.ipynb #a42774d1
+# %% ../../../nbs/cluster/auto/automatic.ipynb #759f5335
 @dataclass(frozen=True)
 class Partition:
     "The clusters of a sample. The other partitions here label only the rows that `labels` does."
@@ -43,16 +43,7 @@ class Partition:
     findings: Findings
     flat: FloatArray | None = None  # in place of `points`, for the centres of segments
 
-
-def _commonest(labels: IntArray, owners: IntArray) -> IntArray:
-    "`labels`, with one label for all the rows of each owner."
-    pairs, counts = np.unique(owners * (labels.max() + 1) + labels, return_counts=True)
-    places, found = np.divmod(pairs[np.argsort(counts, kind="stable")], labels.max() + 1)
-    chosen = np.empty(owners.max() + 1, np.intp)
-    chosen[places] = found
-    return chosen[owners]
-
-# %% ../../../nbs/cluster/auto/automatic.ipynb #a27ca875
+# %% ../../../nbs/cluster/auto/automatic.ipynb #ddde9027
 SMALL_SHARE = 0.02
 _SURE_OF_ISLANDS = 0.98  # the mean adjusted Rand index of normal islands on generated tables
 _OFFERED, _NEAR = 40, 10
@@ -204,7 +195,8 @@ class Deliberation:
             assign = Assigner(graph.points, classifier, self.settings.maxdepth, steadied=True)
             labels[heard] = assign(graph.basins, labels[heard].clip(0)).labels
         if len(rows):
-            labels[rows] = _commonest(labels[rows], distinct_rows(self.viewed.points[rows]).inverse)
+            equal = distinct_rows(self.viewed.points[rows])
+            labels[rows] = commonest(labels[rows], equal.inverse, len(equal.counts))[equal.inverse]
         labels = number_by_size(labels, self.sample.counts)
         return (
             answer._replace(labels=labels) if labels.max() + 1 >= counts[0] else self._by_distance(counts[0])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['centre_predictor']
 
-# %% ../../../nbs/cluster/routes/summaries.ipynb #19e67571
+# %% ../../../nbs/cluster/routes/summaries.ipynb #3e3af904
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +24,7 @@ from depthnb.cluster.fitted.centres import (
 from ..fitted.detector import Detector, direction_detector, table_detector
 from ..fitted.outlyingness import FITTED_ROWS
 from ..fitted.profiles import fit_depths, keeps_columns, read_rows
+from ...core.rows import commonest
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...stats.ward import piece_means
 from ...views.directions import CosineView
@@ -54,7 +55,7 @@ def _with_clutter(
     line = scores[order[np.cumsum(np.where(is_clutter[order], -1, 1)).argmax()]]
     return replace(detector, power=float(np.log(3) / np.log(np.clip(_BENEFIT * line, 1.3, 3))))
 
-# %% ../../../nbs/cluster/routes/summaries.ipynb #90838ac7
+# %% ../../../nbs/cluster/routes/summaries.ipynb #d4ce1ef0
 def _unmet(count: int, least: FloatArray) -> ValueError:
     name = "min_cluster_size" if least.any() else f"n_clusters={count}"
     return ValueError(
@@ -101,7 +102,8 @@ def centre_predictor(
     )
     kept = np.r_[is_used, np.ones(len(held), bool)]
     spreads = replace(spreads, means=spreads.means[kept], deviations=spreads.deviations[kept])
-    homes = np.r_[labels[rows[first]], labels[members[np.unique(ball_of, return_index=True)[1]]]][kept]
+    of_balls = commonest(labels[members], ball_of, len(held))
+    homes = np.r_[labels[rows[first]], of_balls][kept]
     found, rare = found.select(is_used), rare.select(held) if rare is not None and len(held) else None
     prototypes = found.locate(placed)
     prototypes[members] = len(found.prototypes) + ball_of
