@@ -122,7 +122,7 @@ def test_outliers_and_empty_rows_stay_unlabelled():
     [
         ("split", (3,), "clusters are 0 to 2"),
         ("split", (0, 1), "into"),
-        ("split", (0, 41), "can tell only . parts"),
+        ("split", (0, 41), "can tell only .+ parts"),
         ("merge", (1, 1), "two different"),
         ("merge", (0, -1), "cluster's number"),
         ("recut", (1000,), "can be cut into 1 to"),
