@@ -3,7 +3,7 @@ local function reference_page(name)
     local file = io.open(quarto.project.directory .. folder .. name .. ".ipynb")
     if file then
       file:close()
-      return folder .. name .. ".html"
+      return folder .. name:lower() .. ".html" -- as nbdev names its pages
     end
   end
 end
