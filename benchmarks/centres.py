@@ -84,7 +84,9 @@ def middles() -> None:
                 with mock.patch.object(centres, "middle_weights", weigh):
                     groups = centres.centre_groups(points, labels, np.ones(200))
                 owners = labels[np.unique(groups, return_index=True)[1]]
-                nearest = centres.nearest_centres(X[is_new], piece_means(points, groups, weigh(points, groups)))
+                nearest = centres.nearest_centres(
+                    X[is_new], piece_means(points, groups, weigh(points, groups))
+                )
                 found.append(adjusted_rand_score(truth[is_new], owners[nearest]))
             scores[f"{share:.0%} outliers", kind] = np.mean(found)
     print(pd.Series(scores).unstack().round(3))

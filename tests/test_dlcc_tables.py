@@ -19,12 +19,21 @@ X, TRUTH = blobs(size=80)
 FRAME = pd.DataFrame(X, columns=["a", "b", "c"])
 
 
-@pytest.mark.parametrize("case", ["coin_flips", "region_code", "idle_columns", "gaps", "date_line"])
+@pytest.mark.parametrize("case", ["coin_flips", "region_code", "idle_columns", "date_line"])
 def test_the_known_cases(published, case):
     frame = pd.read_csv(published / "cases" / f"{case}.csv")
     truth, types = frame.pop("label"), {name: name for name in ("latitude", "longitude") if name in frame}
-    model, judged = dn.DLCC(column_types=types).fit(frame), frame.isna().sum(axis=1) <= 1
-    assert model.n_clusters_ == 3 and adjusted_rand_score(truth[judged], model.labels_[judged]) >= 0.95
+    model = dn.DLCC(column_types=types).fit(frame)
+    assert model.n_clusters_ == 3 and adjusted_rand_score(truth, model.labels_) >= 0.95
+
+
+def test_rows_with_a_gap_are_labelled_as_the_true_means_would_label_them(published):
+    frame = pd.read_csv(published / "cases" / "gaps.csv")
+    truth, judged = frame.pop("label"), frame.isna().sum(axis=1) <= 1
+    offsets = frame[judged].to_numpy()[:, None] - frame.groupby(truth).mean().to_numpy()
+    best = np.nansum(offsets**2, axis=2).argmin(axis=1)
+    model = dn.DLCC().fit(frame)
+    assert model.n_clusters_ == 3 and adjusted_rand_score(best, model.labels_[judged]) > 0.98
 
 
 @pytest.mark.parametrize(("n_numbers", "n_categories"), [(4, 4), (0, 14), (5, 1)])

@@ -16,8 +16,8 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import depthnb as dn
-from depthnb.cluster.auto import routes
 from depthnb.cluster.dlcc.labelling import portable
+from depthnb.cluster.routes import tables
 
 TABLE = subscribers(15_000).drop(columns=["customer_id", "churn"])
 
@@ -80,7 +80,7 @@ def test_a_large_model_reaches_every_worker(client, local, tmp_path):
 
 
 def test_a_table_too_long_to_count_is_numbered_by_its_sample(local, monkeypatch):
-    monkeypatch.setattr(routes, "_COUNTED_ROWS", 10_000)
+    monkeypatch.setattr(tables, "_COUNTED_ROWS", 10_000)
     model = dn.DLCC(compute_labels=False).fit(lazily(TABLE))
     assert adjusted_rand_score(model.predict(TABLE), local.labels_) == 1
     assert model.hierarchy_.sizes.sum() == pytest.approx(len(TABLE))

@@ -97,8 +97,8 @@ def draw(model: Any, X: Any, sample_weight: Any = None, known_labels: Any = None
     with workers(model.n_jobs):
         return (_drawn_directions if is_directional else _drawn_table)(model, X, sample_weight, known_labels)
 
-# %% ../../../nbs/cluster/dlcc/estimator.ipynb #1a702509
-class DLCC(Monitoring, Steering, ClusterMixin):
+# %% ../../../nbs/cluster/dlcc/estimator.ipynb #f2345f21
+class DLCC(ClusterMixin, Monitoring, Steering):
     """Depth-based local centre clustering.
 
     With no settings it takes a table as it comes, with categories, gaps, skewed and idle columns,

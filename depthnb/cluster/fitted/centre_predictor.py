@@ -66,7 +66,7 @@ def fit_spreads(profiles: FloatArray, groups: IntArray, weights: FloatArray) -> 
     root = np.linalg.cholesky(covariance).T / np.sqrt(np.diag(covariance))
     return Spreads(*(part.astype(np.float32) for part in (means, deviations, root)))
 
-# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #20983e15
+# %% ../../../nbs/cluster/fitted/centre_predictor.ipynb #ac87ce18
 @dataclass(frozen=True)
 class CentrePredictor:
     "What labels and scores encoded rows. Its methods take any block of them, and treat each row alone."
@@ -146,7 +146,7 @@ class CentrePredictor:
     def likelihood_gains(self, values: Any) -> FloatArray:
         "How much better the clusters describe each row that has a value than one cluster does."
         found, profiles = self.predict(values), profiles_of(self.view, self.detector, values)
-        own, prototypes = self.spreads.draw(self.weights)
+        own, prototypes = self.spreads.draw(20 * self.weights)  # a few stand-ins would add their own noise
         weights = (self.weights / np.bincount(prototypes))[prototypes] + 1e-9
         jitter = profile_jitter(self.view, own.shape[1])
         return held_out_gains(profiles, found[found >= 0], own, self.labels[prototypes], weights, jitter)
