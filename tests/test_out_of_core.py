@@ -71,9 +71,12 @@ def test_without_labels_the_model_is_bounded_and_whole(local, tmp_path):
     assert dn.explain(larger.set_params(n_jobs=1), TABLE[:500], refit=False).clusters["size"].sum() == 500
 
 
-def test_a_large_model_reaches_every_worker(client, local, tmp_path):
-    assert len(pickle.dumps(portable(local))) > 2**20
-    assigned = local.assign(lazily(TABLE))
+def test_a_large_model_reaches_every_worker(client, tmp_path):
+    table = pd.DataFrame(np.random.default_rng(0).normal(np.eye(3, 40)[np.arange(4_000) % 3] * 30))
+    table = table.add_prefix("x")
+    local = dn.DLCC(strategy="max", n_neighbors=25, delta=0.3).fit(table)  # which keeps its rows
+    assert len(pickle.dumps(portable(local))) > 2**20 and local.n_clusters_ > 1
+    assigned = local.assign(lazily(table))
     for worker in client.nthreads():
         assigned.to_parquet(tmp_path, compute_kwargs={"workers": [worker]})
         assert np.array_equal(pd.read_parquet(tmp_path)["cluster"], local.labels_)

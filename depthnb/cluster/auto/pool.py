@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SOURCES', 'PATHS', 'offers', 'Pool', 'pool_of']
 
-# %% ../../../nbs/cluster/auto/pool.ipynb #ecfd7b23
+# %% ../../../nbs/cluster/auto/pool.ipynb #a46e841d
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,6 @@ from .sources.communities import communities_at, community_candidates
 from .sources.compact import compact_candidates
 from .sources.mixtures import mixture_candidates
 from ...core.blocks import map_tasks
-from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
 # %% ../../../nbs/cluster/auto/pool.ipynb #1110b0cf
