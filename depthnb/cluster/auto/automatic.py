@@ -43,9 +43,9 @@ class Partition:
     findings: Findings
     flat: FloatArray | None = None  # in place of `points`, for the centres of segments
 
-# %% ../../../nbs/cluster/auto/automatic.ipynb #ddde9027
+# %% ../../../nbs/cluster/auto/automatic.ipynb #00e98da0
 SMALL_SHARE = 0.02
-_SURE_OF_ISLANDS = 0.98  # the mean adjusted Rand index of normal islands on generated tables
+_SURE_OF_ISLANDS = 0.98  # and not 1, as two groups that coincide look like one
 _OFFERED, _NEAR = 40, 10
 _ISLANDS = "the empty space between them"
 
