@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from depthnb.chunks.working_sample import Sample, thinned
 from depthnb.cluster.auto.choice import hearing_of
 from depthnb.cluster.auto.hearing import Hearing
 from depthnb.cluster.auto.viewing import FEWEST_VIEWED, view_sample
@@ -19,7 +20,6 @@ from depthnb.cluster.settings import Settings
 from depthnb.columns.schema import infer_schema, with_ordered_levels
 from depthnb.core.blocks import workers
 from depthnb.core.validation import FloatArray, IntArray
-from depthnb.chunks.working_sample import Sample, thinned
 from generator import draw_table
 
 # %% examples.ipynb #a3289cd5
