@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from decimal import Decimal
 from difflib import unified_diff
 from functools import partial
@@ -61,15 +62,30 @@ def same_text(stored, fresh):
     return words[0] == words[1] and all(map(same_number, a[1::2], b[1::2]))
 
 
+@contextmanager
+def fresh_settings():
+    """A process runs many pages, in an order that varies. None may see what an earlier one set."""
+    import matplotlib.pyplot as plt
+    import numpy as np
+    import pandas as pd
+
+    plt.close("all")
+    plt.draw_if_interactive.called = False  # while this is set, IPython's %run draws an empty figure
+    with (
+        patch.dict(os.environ, COLUMNS="100"),  # else tables and help texts would be as wide as the terminal
+        pd.option_context("display.max_columns", 20),
+        np.printoptions(),
+        plt.rc_context(),
+    ):
+        yield
+
+
 def execute(path, flags):
     """The outputs of each cell that nbdev runs, by the cell's position; None if one fails."""
-    import pandas as pd
     from execnb.shell import CaptureShell
     from nbdev import test
     from nbdev.config import get_config
 
-    os.environ["COLUMNS"] = "100"  # else tables and help texts would be as wide as the terminal
-    pd.set_option("display.max_columns", 20)
     found = {}
 
     class Recorder(CaptureShell):
@@ -79,7 +95,7 @@ def execute(path, flags):
             outputs = json.loads(json.dumps(cell.outputs, default=list))
             found[cell.idx_] = [output for output in outputs if output.get("name") != "stderr"]
 
-    with patch.object(test, "CaptureShell", partial(Recorder, mpl_format="png")):
+    with fresh_settings(), patch.object(test, "CaptureShell", partial(Recorder, mpl_format="png")):
         passed, _ = test.test_nb(path, get_config().tst_flags.split(), flags, basepath=ROOT)
     return found if passed else None
 

@@ -62,3 +62,19 @@ def test_a_page_is_stale_until_it_is_refreshed_and_skipped_cells_keep_their_outp
     assert run("--refresh").returncode == 0
     stored = [notebooks.shown_text(cell["outputs"]) for cell in json.loads(page.read_text())["cells"]]
     assert stored == ["42\n", "41\n", "41\n", ""]
+
+
+def test_a_page_shows_the_same_whatever_ran_before_it(tmp_path):
+    sources = {
+        "a": "import matplotlib.pyplot as plt, numpy as np\nnp.set_printoptions(precision=1)\nplt.plot([0, 1]);",
+        "b": "%run script.py",
+    }
+    (tmp_path / "script.py").write_text("import numpy as np\nprint(np.array([0.125]))")
+    for name, source in sources.items():
+        cells = [{"cell_type": "code", "metadata": {}, "source": [source], "outputs": []}]
+        page = {"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": 5}
+        (tmp_path / f"{name}.ipynb").write_text(json.dumps(page))
+    command = [sys.executable, notebooks.__file__, tmp_path, "--workers", "1", "--refresh"]
+    subprocess.run(command, check=True, cwd=notebooks.ROOT)
+    [cell] = json.loads((tmp_path / "b.ipynb").read_text())["cells"]
+    assert notebooks.shown_text(cell["outputs"]) == "[0.125]\n"
