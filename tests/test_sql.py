@@ -18,7 +18,7 @@ from depthnb.columns.schema import infer_schema
 from depthnb.export.cells import value_sql
 from depthnb.export.dialects import DIALECTS
 from depthnb.export.sql import select_of
-from depthnb.export.steps import Steps
+from depthnb.export.steps import Steps, linear
 
 
 @pytest.fixture(scope="module", params=DIALECTS[:3])
@@ -31,6 +31,17 @@ def database(request):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL's server is not installed")
     with databases.postgres() as run:
         yield request.param, run
+
+
+def test_postgres_does_not_stop_to_compile_a_long_query(database):
+    dialect, run = database
+    if dialect != "postgres":
+        pytest.skip("only PostgreSQL compiles")
+    steps = Steps(dialect)
+    last = steps.add(linear([steps.cell("x")] * 2_000, range(2_000)))
+    query = steps.select("long", last, lambda total: f"{total} AS total")
+    plan = run(f"EXPLAIN (FORMAT JSON) {query}", pd.DataFrame({"x": np.ones(50_000)}), "long").iloc[0, 0]
+    assert plan[0]["Plan"]["Total Cost"] < 100_000  # the default of jit_above_cost
 
 
 SECONDS = np.random.default_rng(0).integers(10**8, 2 * 10**9, 150)

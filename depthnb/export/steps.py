@@ -67,7 +67,10 @@ def modulo(value: str, period: float) -> str:
     "The remainder as Python has it. SQL's own keeps the sign, and in some dialects takes only whole numbers."
     return f"(({value}) - {period} * FLOOR(({value}) / {period}))"
 
-# %% ../../nbs/export/steps.ipynb #26377c74
+# %% ../../nbs/export/steps.ipynb #8429560c
+_LOOKS_CHEAP = "UNION ALL SELECT NULL FROM GENERATE_SERIES(1, 1000000) WHERE (SELECT FALSE) LIMIT 1"
+
+
 def _steps_in(expression: str) -> list[str]:
     return re.findall(r"\b_dn_\d+\b", re.sub("'[^']*'|\"[^\"]*\"", "", expression))
 
@@ -117,8 +120,10 @@ class Steps:
                 f"SELECT {', '.join([*sorted(needed), *self._columns(own)])} {before} LIMIT 1 OFFSET 0"
             )
             needed.update(used for step in own for used in _steps_in(self.expressions[step]))
-        inner = f"({_with(selects[::-1])} SELECT {layers[-1][0]} AS value FROM _dn_step_{len(layers) - 1})"
-        beside = f"LATERAL {inner}" if self.dialect == "postgres" else f"JSON_EACH(JSON_ARRAY({inner}))"
+        inner = f"{_with(selects[::-1])} SELECT {layers[-1][0]} AS value FROM _dn_step_{len(layers) - 1}"
+        beside = f"JSON_EACH(JSON_ARRAY(({inner})))"
+        if self.dialect == "postgres":
+            beside = f"LATERAL ({inner} {_LOOKS_CHEAP})"
         return f"SELECT t.*, {results} FROM {source} AS t CROSS JOIN {beside} AS found"
 
     def _over_the_table(self, source: str, layers: list[list[str]], results: str) -> str:
