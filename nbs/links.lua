@@ -37,3 +37,10 @@ function Image(image)
   image.src = image.src:gsub("^nbs/", "")
   return image
 end
+
+-- The README sets a picture's width in HTML, which the function above does not see.
+function RawInline(raw)
+  raw.text = raw.text:gsub('src="nbs/', 'src="')
+  return raw
+end
+RawBlock = RawInline
