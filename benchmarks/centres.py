@@ -42,7 +42,7 @@ def figures() -> None:
         found = [
             path.stat().st_size,
             seconds(partial(model.predict, million)),
-            seconds(partial(dn.DLCC().fit(numbers[:20_000]).predict, numbers)),
+            seconds(partial(dn.DLCC().fit(numbers[::50]).predict, numbers)),
             seconds(partial(dn.DLCC().fit, table)),
             seconds(lambda: dn.write_report(dn.DLCC().fit(table), table, Path(folder, "report.html"))),
         ]

@@ -124,6 +124,17 @@ def test_a_large_table_is_labelled_alike_in_any_block():
     assert np.array_equal(model.predict_proba(new).argmax(axis=1), model.predict(new))
 
 
+def test_a_table_that_is_encoded_in_blocks_gets_the_same_results_and_errors(monkeypatch):
+    table = subscribers()
+    model = dn.DLCC().fit(table)
+    monkeypatch.setattr("depthnb.cluster.dlcc.labelling._BLOCK_CELLS", 250)
+    assert np.array_equal(model.predict(table), model.labels_)
+    assert np.array_equal(model.score_rows(table), [model.labels_, model.depth_, model.outlier_scores_])
+    table.loc[[170, 290], "bill"] = np.inf
+    with pytest.raises(ValueError, match=r"'bill', in rows.*170, 290"):
+        model.predict(table)
+
+
 @pytest.mark.parametrize("dtype", [float, np.float32])
 def test_scaling_matches_numpy(dtype):
     X = np.asfortranarray(np.c_[blobs()[0], np.ones(120)], dtype)

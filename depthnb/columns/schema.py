@@ -171,7 +171,7 @@ class Column:
             raise ValueError(f"The latitude {self.name!r} is beyond 90 degrees in rows {first_few(rows)}.")
         return (numbers + 180) % 360 - 180 if self.type == "longitude" else numbers
 
-# %% ../../nbs/columns/schema.ipynb #9cf423f9
+# %% ../../nbs/columns/schema.ipynb #7320a76d
 class Correction(Protocol):
     "Takes the effects of batches out of encoded rows; see `views.batches`."
 
@@ -188,6 +188,11 @@ class Schema:
     def where(self, *types: str) -> BoolArray:
         "Which columns have one of `types`."
         return np.array([column.type in types for column in self.columns])
+
+    @property
+    def has_weights(self) -> bool:
+        "Whether the user has said that some columns count more or less than others."
+        return any(column.weight not in (None, 1) for column in self.columns)
 
     @property
     def spans(self) -> dict[int, slice]:

@@ -93,12 +93,12 @@ def fill_from_donors(
         _fill(values, np.rint(distances * 2.0**20), np.ascontiguousarray(donors), starts)
         coded[block] = values
 
-# %% ../../nbs/views/donors.ipynb #06ac3107
+# %% ../../nbs/views/donors.ipynb #0c436750
 def fill_from_nearest(coded: FloatArray, fillers: FloatArray, weights: FloatArray) -> None:
     "Fill the NaNs in `coded`, in place, from the one of `fillers` that is nearest in each row's other columns."
-    gaps = np.isnan(coded)
-    rows = np.flatnonzero(gaps.any(axis=1))
-    values, gaps = coded[rows], gaps[rows]
+    rows = np.flatnonzero(np.isnan(np.einsum("ij->i", coded)))
+    values = coded[rows]
+    gaps = np.isnan(values)
     distances = (
         np.c_[~gaps, np.where(gaps, 0, -2 * values)] @ np.c_[weights * fillers**2, weights * fillers].T
     )

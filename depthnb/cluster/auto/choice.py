@@ -27,7 +27,7 @@ from ...core.validation import FloatArray, IntArray
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #c188f709
+# %% ../../../nbs/cluster/auto/choice.ipynb #86da731e
 def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
@@ -57,9 +57,7 @@ def hearing_of(
     if isinstance(view, TableView):
         graph = replace(graph, jitter=view.jitter, has_categories=view.has_categories)
     weights = sample.counts[rows] * (sample.counts.sum() / sample.counts[rows].sum())
-    has_weights = sample.schema is not None and any(
-        column.weight not in (None, 1) for column in sample.schema.columns
-    )
+    has_weights = sample.schema is not None and sample.schema.has_weights
     return Hearing(graph, weights, islands[rows], settings.least_size, has_weights), rows
 
 

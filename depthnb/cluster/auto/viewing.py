@@ -86,7 +86,7 @@ def _stretched_by_mixture(view: TableView, values: FloatArray) -> TableView:
             return view
     return replace(view, axes=view.axes * stretch)
 
-# %% ../../../nbs/cluster/auto/viewing.ipynb #9f404162
+# %% ../../../nbs/cluster/auto/viewing.ipynb #70e35840
 _MOST_MEASURED, _FINE_JITTER, _TELLING = 40, 0.15, 30.0
 
 
@@ -120,7 +120,7 @@ def _with_columns_of(numbers: Numbers, other: Numbers, places: IntArray) -> Numb
 
 def _mended(view: TableView, values: FloatArray, schema: Schema) -> tuple[TableView, IntArray | None]:
     "The view by the spread within groups; and its islands, if they are normal and it can hold no others."
-    if any(column.weight not in (None, 1) for column in schema.columns):
+    if schema.has_weights:
         return view, None  # the user has said how much each column counts
     plain, points, places = _measured(view, values)
     islands, is_normal = _islands_at_own_scale(points) if len(places) else (np.zeros(1, np.intp), False)

@@ -6,7 +6,7 @@
 __all__ = ['Fitted', 'fitted_clustering', 'holding', 'Encoding', 'Labelling', 'knowing_batches', 'portable', 'with_rows',
            'schema_of']
 
-# %% ../../../nbs/cluster/dlcc/labelling.ipynb #39f54d60
+# %% ../../../nbs/cluster/dlcc/labelling.ipynb #33c05a4f
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
@@ -28,7 +28,7 @@ from ..fitted.model import FittedClustering
 from ..fitted.profiles import is_empty
 from ..fitted.prototypes import Alternative
 from ...columns.schema import Schema, as_frame
-from ...core.blocks import workers
+from ...core.blocks import map_rows, workers
 from ...core.estimator import Estimator
 from depthnb.core.validation import (
     FloatArray,
@@ -124,7 +124,27 @@ def holding(model: Fitted, clustering: FittedClustering) -> Any:
     "A copy of `model` that holds `clustering` in place of its own."
     return copy(model)._hold(clustering)
 
-# %% ../../../nbs/cluster/dlcc/labelling.ipynb #779c2cc0
+# %% ../../../nbs/cluster/dlcc/labelling.ipynb #469283db
+_BLOCK_CELLS = 2**21
+
+
+def _encoded_in_blocks(function: Callable[[Any], Any], schema: Schema, table: pd.DataFrame) -> Any:
+    "`function(schema.encode(table))`, without ever holding an encoded copy of a large table."
+    if table.size <= 2 * _BLOCK_CELLS:
+        return function(schema.encode(table))
+    try:
+        return map_rows(
+            lambda start, stop: function(schema.encode(table.iloc[start:stop])),
+            len(table),
+            block_rows=_BLOCK_CELLS // table.shape[1],
+            description="Labels",
+        )
+    except ValueError as error:
+        in_block = error
+    schema.encode(table)  # so that the message counts rows from the top of the table
+    raise in_block
+
+
 class Encoding(Fitted):
     "An estimator that reads new tables as it read the first."
 
@@ -154,21 +174,34 @@ class Encoding(Fitted):
         check_columns(self, columns_of(X) if is_dask(X) else X)
         return X
 
-    def _encoded(self, X: Any) -> Any:
+    def _checked_table(self, X: Any) -> Any:
         clustering = fitted_clustering(self)
-        if clustering.needs_finite_numbers:
-            return check_predict_table(self, X)
         table = self._with_absent_columns(clustering.as_table(X))
         # A column of lists and a matrix may stand for each other; encoding checks their width.
         if not (self._is_packed or (isinstance(clustering.predictor.view, CosineView) and is_packed(table))):
             check_columns(self, table)
-        return clustering.encode(table)
+        return table
+
+    def _encoded(self, X: Any) -> Any:
+        clustering = fitted_clustering(self)
+        if clustering.needs_finite_numbers:
+            return check_predict_table(self, X)
+        return clustering.encode(self._checked_table(X))
+
+    def _on_encoded(self, function: Callable[[Any], Any], X: Any) -> Any:
+        "`function` of the encoded rows of `X`, which it must treat one by one."
+        clustering = fitted_clustering(self)
+        schema = clustering.schema
+        with workers(self.n_jobs):
+            if clustering.needs_finite_numbers or schema is None or schema.batches or schema.spans:
+                return function(self._encoded(X))
+            return _encoded_in_blocks(function, schema, self._checked_table(X))
 
     def _coordinates(self, X: Any) -> FloatArray:
         "Where the rows of `X` lie in the space in which the model clustered."
         return fitted_clustering(self).predictor.view.place(self._encoded(X))
 
-# %% ../../../nbs/cluster/dlcc/labelling.ipynb #8ec01071
+# %% ../../../nbs/cluster/dlcc/labelling.ipynb #f420feae
 class Labelling(Encoding):
     "An estimator that labels and scores rows."
 
@@ -178,8 +211,7 @@ class Labelling(Encoding):
             return self._over_partitions(_compact_labels, X)[0].astype(np.intp)
         if outlier_limit(self) < np.inf:
             return self.score_rows(X)[0]
-        with workers(self.n_jobs):
-            return fitted_clustering(self).predictor.predict(self._encoded(X))
+        return self._on_encoded(fitted_clustering(self).predictor.predict, X)
 
     def predict_proba(self, X: Any) -> FloatArray:
         "Soft memberships, a column a cluster, calibrated on generated tables. The largest is `predict`'s."
@@ -192,8 +224,7 @@ class Labelling(Encoding):
         "The labels, depths and outlier scores of new rows."
         if is_dask(X):
             return self._over_partitions(type(self).score_rows, X)
-        with workers(self.n_jobs):
-            labels, depth, scores = fitted_clustering(self).predictor.score(self._encoded(X))
+        labels, depth, scores = self._on_encoded(fitted_clustering(self).predictor.score, X)
         return np.where(scores > outlier_limit(self), -1, labels), depth, scores
 
     def assign(self, X: Any) -> Any:
