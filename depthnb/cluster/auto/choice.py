@@ -19,15 +19,13 @@ from .hearing import Hearing, Ranked, cut_along, too_small
 from .segments import steady_segments
 from .viewing import refitted_view
 from .vote import BALLOTS, Ballots, ballots_of, consensus
-from ..fitted.jury import adjusted_rand
 from ..settings import Settings
 from ...core.blocks import map_tasks
-from ...core.rows import sample_rows
 from ...core.validation import FloatArray, IntArray
 from ...views.directions import CosineView
 from ...views.table import TableView
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #86da731e
+# %% ../../../nbs/cluster/auto/choice.ipynb #b8e4cd42
 def neighbours_wanted(settings: Settings) -> int:
     "How many neighbours each row needs, for scales around `n_neighbors` if it was given."
     return max(2 * settings.size - 2, 7) if settings.size else NEIGHBOURS
@@ -72,12 +70,14 @@ class _Refit(NamedTuple):
         ]
 
 
-_ROUND, _REFIT_SHARE, _MOST_REFIT_ROWS, _FEWEST_REFIT_ROWS = 3, 0.85, 3_000, 30
+_ROUND, _REFIT_SHARE, _MOST_REFIT_ROWS, _FEWEST_REFIT_ROWS = 4, 0.95, 3_000, 30
 
 
 def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Refit:
     n_rows = len(first.graph)
-    rows = sample_rows(n_rows, min(int(_REFIT_SHARE * n_rows), _MOST_REFIT_ROWS), settings.seed + 1000 + draw)
+    # In a new order too, as that decides the starting points and the noise that hides ties.
+    order = np.random.default_rng(settings.seed + 1000 + draw).permutation(n_rows)
+    rows = order[: min(int(_REFIT_SHARE * n_rows), _MOST_REFIT_ROWS)]
     view = refitted_view(some := sample.take(rows))
     points = some.values if view is None else view.place(some.values)
     hearing, heard = hearing_of(some, view, points, first.islands[rows], settings)
@@ -85,9 +85,9 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     places[rows[heard]] = np.arange(len(heard))
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #99caeea7
+# %% ../../../nbs/cluster/auto/choice.ipynb #24d4fb2b
 MOST_RISK = 0.6  # above which the answer is one cluster
-_AGREED, _MOST_REFIT_CELLS = 0.93, 2_000_000
+_AGREED, _FIRM, _MOST_REFIT_CELLS = 0.93, 0.95, 4_000_000
 _CONTINUUM, _CONTINUUM_OF_SEGMENTS = 0.25, 0.55  # the confidence below which a request divides one
 
 
@@ -120,16 +120,16 @@ class Choice:
             *map_tasks(lambda refit: refit.for_all(refit.hearing.free), refits, description="Refits"),
         ]
 
+    def _risks(self, refits: list[_Refit]) -> FloatArray:
+        return np.array([self.first.risk, *(refit.hearing.risk for refit in refits)])
+
     def _is_settled(self, refits: list[_Refit]) -> bool:
-        "Whether the hearings so far would give the same answer from either half of them."
+        "Whether more hearings would be unlikely to change the answer."
         rankings = self._rankings(refits)
-        is_one = np.array([self.first.risk, *(refit.hearing.risk for refit in refits)]) > MOST_RISK
-        if is_one.any() or not all(rankings):
-            return bool(is_one.all())
-        halves = [
-            self._vote(ballots_of(rankings[half::2]), range(2, len(self.first.graph))) for half in (0, 1)
-        ]
-        return adjusted_rand(*halves) > _AGREED
+        say_one = np.mean(self._risks(refits) > MOST_RISK)
+        if say_one > 0.2:
+            return bool(say_one >= 0.8)
+        return ballots_of(rankings).firmness > _FIRM
 
     @cached_property
     def _free_refits(self) -> list[_Refit]:
@@ -139,7 +139,7 @@ class Choice:
         if first.risk < MOST_RISK / 3 and ballots_of([first.free]).support.max() > _AGREED:
             return []
         n_rows = min(_REFIT_SHARE * len(first.graph), _MOST_REFIT_ROWS)
-        most = min(3 * _ROUND, SAMPLE_ROWS / n_rows, _MOST_REFIT_CELLS / n_rows / self.sample.values.shape[1])
+        most = min(3 * _ROUND, min(2 * SAMPLE_ROWS, _MOST_REFIT_CELLS / self.sample.values.shape[1]) / n_rows)
         refits = self._refits()
         while refits and len(refits) + _ROUND <= most and not self._is_settled(refits):
             refits = self._refits(len(refits) + _ROUND)
@@ -175,8 +175,7 @@ class Choice:
     @cached_property
     def free(self) -> Answer:
         "The answer when no number of clusters is asked for."
-        risk = np.median([self.first.risk, *(refit.hearing.risk for refit in self._free_refits)])
-        if self.ballots is None or risk > MOST_RISK:
+        if self.ballots is None or np.median(self._risks(self._free_refits)) > MOST_RISK:
             return Answer(self.first.islands, "the empty space between them", [self.first.islands])
         labels = self._vote(self.ballots, range(2, len(self.first.graph)))
         refits = [

@@ -17,8 +17,8 @@ from .hearing import Ranked
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/auto/vote.ipynb #f68bd8da
-BALLOTS, _TEMPERATURE = 12, 2.0
+# %% ../../../nbs/cluster/auto/vote.ipynb #16c53457
+BALLOTS, _TEMPERATURE, _REDRAWS = 12, 2.0, 40
 
 
 class Ballots(NamedTuple):
@@ -29,6 +29,7 @@ class Ballots(NamedTuple):
     worths: FloatArray
     support: FloatArray  # each one's weighted mean agreement with all
     descriptions: list[str]
+    firmness: float  # the winner's mean agreement with the winners that other such hearings would have
 
 
 def _chances(top: Sequence[Ranked]) -> FloatArray:
@@ -42,11 +43,14 @@ def ballots_of(rankings: Sequence[Sequence[Ranked]]) -> Ballots:
     weights = np.concatenate([_chances(top) for top in tops]) / len(tops)
     best = [ranked for top in tops for ranked in top]
     labels = np.array([ranked.labels for ranked in best])
-    support = compare_partitions(list(labels))[0] @ weights
+    agreement = compare_partitions(list(labels))[0]
+    support = agreement @ weights
+    luck = np.random.default_rng(0).exponential(size=(len(tops), _REDRAWS)).repeat([*map(len, tops)], axis=0)
+    winners = ((agreement * weights) @ luck).round(9).argmax(axis=0)
+    firmness = float(agreement[support.round(9).argmax(), winners].mean())
     scale = np.clip(weights @ [ranked.confidence for ranked in best] / (weights @ support), 0, 1)
-    return Ballots(
-        labels, weights, scale * weights, support, [ranked.candidate.description for ranked in best]
-    )
+    descriptions = [ranked.candidate.description for ranked in best]
+    return Ballots(labels, weights, scale * weights, support, descriptions, firmness)
 
 # %% ../../../nbs/cluster/auto/vote.ipynb #6b012640
 _MOST_STEPS = 8
