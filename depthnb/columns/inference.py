@@ -131,7 +131,7 @@ def without_blanks(column: pd.Series) -> pd.Series:
         ) from None
     return column.mask(column.isin(blanks)) if blanks else column
 
-# %% ../../nbs/columns/inference.ipynb #c4403a2f
+# %% ../../nbs/columns/inference.ipynb #7c0aea15
 def _infer_from_words(column: pd.Series, numbers: FloatArray, words: pd.Series) -> Inference:
     known, name = numbers[~np.isnan(numbers)], str(column.name)
     n_codes, n_cells = len(np.unique(known)), len(known) + len(words)
@@ -163,12 +163,12 @@ def _has_words(column: pd.Series) -> bool:
     return len(_parsed(column)[1]) > 0
 
 
-def _has_leading_zeros(column: pd.Series) -> bool:
-    "Whether `column` has whole numbers such as 007, and no fractions."
-    texts = "\n".join(cell for cell in column.unique() if isinstance(cell, str))
+def has_leading_zeros(cells: Any) -> bool:
+    "Whether `cells` hold whole numbers such as 007, and no fractions."
+    texts = "\n".join(cell for cell in cells if isinstance(cell, str))
     return bool(re.search(r"(?m)^ *\+?0\d+ *$", texts)) and not re.search(r"\d[.,]\d", texts)
 
-# %% ../../nbs/columns/inference.ipynb #e3f4fd1f
+# %% ../../nbs/columns/inference.ipynb #49dd5b84
 def infer_type(column: pd.Series, n_rows: int | None = None) -> Inference:
     "The type that `column` suggests by itself. It may be a sample from a table of `n_rows`."
     column = plain(column)
@@ -197,7 +197,7 @@ def infer_type(column: pd.Series, n_rows: int | None = None) -> Inference:
         return _left_out("identifiers") if are_many else Inference("category")
     if len(words):
         return _infer_from_words(column, numbers, words)
-    if column.dtype.kind == "O" and _has_leading_zeros(column):
+    if column.dtype.kind == "O" and has_leading_zeros(column.unique()):
         is_category = column.nunique() <= min(FEW_LEVELS, len(column) / 3) and not is_postcode_name(
             str(column.name)
         )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Table', 'has_column', 'inferences_of', 'load_table', 'read_table']
 
-# %% ../../nbs/files/reading.ipynb #2c5ea1ab
+# %% ../../nbs/files/reading.ipynb #2bd6e94b
 import logging
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..columns.inference import Inference, infer_types
+from ..columns.inference import Inference, has_leading_zeros, infer_types
 from ..columns.names import distinct_names, find_columns
 from ..columns.roles import is_whole
 from ..columns.times import holds_durations
@@ -31,7 +31,7 @@ from .sources import MAX_GIGABYTES, Dialect
 from .spelling import Readings, read_cells, read_number, with_gaps
 from .surveys import with_ticks
 
-# %% ../../nbs/files/reading.ipynb #5d874c46
+# %% ../../nbs/files/reading.ipynb #cea9f820
 def _spread(column: pd.Series) -> Any:
     "All of a short column, or ten runs of cells from all along a long one."
     if len(column) <= 200:
@@ -40,17 +40,11 @@ def _spread(column: pd.Series) -> Any:
     return np.concatenate([column.iloc[start : start + 20].to_numpy(object) for start in starts])
 
 
-def _has_leading_zeros(cells: Any) -> bool:
-    "Whether `cells` hold whole numbers such as 007, and no fractions."
-    texts = "\n".join(cell for cell in cells if isinstance(cell, str))
-    return bool(re.search(r"(?m)^ *\+?0\d+ *$", texts)) and not re.search(r"\d[.,]\d", texts)
-
-
 def _may_hold_numbers(column: pd.Series, dialect: Dialect) -> bool:
     "Whether `column` is worth reading as numbers, by a sample of it. Reading 007 as 7 would lose something."
     if column.dtype.kind in "biufmM":
         return column.dtype.kind in "iuf"
-    if _is_nested(column) or _has_leading_zeros(cells := _spread(column)):
+    if _is_nested(column) or has_leading_zeros(cells := _spread(column)):
         return False
     sample = read_cells(cells, dialect.missing_words)
     present = cells[~sample.missing]
@@ -194,7 +188,7 @@ def _count_summaries(cells: pd.DataFrame, numbers: list[FloatArray]) -> int:
     last = [values for values in numbers if np.isfinite(values[-1]) and values[-1]]
     return len(last) > 1 and all(np.sum(v > 0) > 10 and _summarises(v[-1], v[:-1]) for v in last)
 
-# %% ../../nbs/files/reading.ipynb #086a867f
+# %% ../../nbs/files/reading.ipynb #cb36ecaa
 def _describe_strays(column: pd.Series, stray: BoolArray, dialect: Dialect) -> str:
     cell, rows = str(column[stray].iloc[0]).strip()[:60], first_few(column.index[stray].to_numpy())
     where = f"row {rows} has" if stray.sum() == 1 else f"rows {rows} have cells such as"
@@ -208,7 +202,7 @@ def _as_inferred(column: pd.Series, values: FloatArray | None) -> Any:
     "What the inference is shown of a column: its numbers, whole ones as integers, if they say all that it does."
     if values is None or np.isinf(values).any():
         return column
-    if column.dtype.kind not in "iuf" and _has_leading_zeros(column.unique()):
+    if column.dtype.kind not in "iuf" and has_leading_zeros(column.unique()):
         return column
     if values.dtype.kind != "f" or not is_whole(values):
         return values
@@ -227,7 +221,7 @@ def _role(
         notes.append(f"Column {column.name!r} seems to hold {inference.role}, and is left out; {cure}.")
     if inference.role and (inference.role != "free text" or not n_stray):
         return inference.role
-    if column.dtype.kind not in "iuf" and _has_leading_zeros(column.unique()):
+    if column.dtype.kind not in "iuf" and has_leading_zeros(column.unique()):
         return "codes"
     if n_stray == 0:
         return None

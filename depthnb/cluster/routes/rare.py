@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['with_rare_groups']
 
-# %% ../../../nbs/cluster/routes/rare.ipynb #cf97f757
+# %% ../../../nbs/cluster/routes/rare.ipynb #3984ac13
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -18,14 +18,14 @@ from ...chunks.table import Partitions
 from ...chunks.working_sample import SAMPLE_ROWS
 from ..auto.automatic import SMALL_SHARE, Deliberation
 from ..auto.graph import jittered
-from ..auto.islands import ISLAND_ROWS, find_islands, pieces_in_moats
+from ..auto.islands import ISLAND_ROWS, islands_and_moats
 from ..fitted.balls import RareBalls
 from .far_rows import Bulk, FarRows, bulk_of, far_rows_of
 from ...core.rows import members_of, number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...views.donors import fill_from_donors
 
-# %% ../../../nbs/cluster/routes/rare.ipynb #6a0aeacb
+# %% ../../../nbs/cluster/routes/rare.ipynb #4ee142bc
 _DONORS = 2_000
 
 
@@ -40,10 +40,9 @@ def _far_islands(far: FarRows, bulk: Bulk) -> tuple[FloatArray, IntArray]:
     if np.isnan(points.sum()):
         fill_from_donors(points, points[:: -(-len(points) // _DONORS)].copy(), np.arange(points.shape[1]))
     points = jittered(points, np.diag(bulk.jitter**2)) if bulk.jitter.any() else points
-    both = np.vstack([points, bulk.points])
-    own = _without_bulk(find_islands(both), len(points))
-    # Scattered outliers can tie a group to the bulk, as stepping stones.
-    moated = _without_bulk(pieces_in_moats(both), len(points))
+    own, moated = (
+        _without_bulk(found, len(points)) for found in islands_and_moats(np.vstack([points, bulk.points]))
+    )
     return points, number_by_size(np.where((own < 0) & (moated >= 0), own.max() + 1 + moated, own))
 
 
