@@ -6,7 +6,7 @@
 __all__ = ['SCALES', 'KINDS', 'instruments', 'on_scale', 'recorded', 'with_nuisance', 'odd_corner', 'with_near_copies', 'Table',
            'draw_table']
 
-# %% generator.ipynb #bdbc2eb7
+# %% generator.ipynb #1f355990
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,7 @@ from structures import (
     centres,
     cluttered,
     crossing_lines,
+    crowd,
     ellipsoids,
     far_groups,
     figures,
@@ -186,7 +187,7 @@ def with_near_copies(rng: Rng, frame: pd.DataFrame, labels: IntArray) -> tuple[p
     copied = {name: frame[name].to_numpy()[sources[:, place]] for place, name in enumerate(frame)}
     return pd.DataFrame(copied), labels
 
-# %% generator.ipynb #ed3e72fe
+# %% generator.ipynb #592084e8
 KINDS = {
     "ellipsoids": 320,
     "taxonomies": 240,
@@ -197,9 +198,10 @@ KINDS = {
     "near copies": 160,
     "blobs": 50,
     "tilted blobs": 90,
-    "touching blobs": 170,
+    "touching blobs": 250,
     "sheets": 170,
     "catalogues": 220,
+    "crowds": 200,
     "assays": 60,
     "topics": 130,
     "word counts": 80,
@@ -235,6 +237,7 @@ _AS_THEY_ARE = {
     "tangles": tangle,
     "baskets": baskets,
     "catalogues": catalogue,
+    "crowds": crowd,
     "minority": minority,
     "handful": handful,
     "crossing lines": crossing_lines,
@@ -252,6 +255,7 @@ _ROWS = {
     "line art": (300, 2400),
     "posters": (2400, 4000),
     "catalogues": (250, 3000),
+    "crowds": (250, 2400),
     "near copies": (400, 3000),
     "topics": (400, 3000),
     "figures": (150, 4500),
@@ -330,6 +334,7 @@ def draw_table(kind: str, number: int) -> Table:
         "tangles": 0,
         "topics": 0,
         "catalogues": 0,
+        "crowds": 0,
         "handful": 0,
         "crossing lines": 0,
         "far groups": 0,

@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['Rng', 'Groups', 'POPULATIONS', 'log_uniform', 'group_count', 'memberships', 'rotation', 'centres', 'scatter',
-           'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'catalogue', 'blob_field',
-           'figures', 'line_art', 'poster', 'tangle', 'topics', 'word_counts', 'latent_classes', 'baskets', 'minority',
-           'handful', 'crossing_lines', 'far_groups', 'cluttered', 'population']
+           'ellipsoids', 'grades', 'healthy_and_ill', 'outcomes', 'taxonomy', 'sheets', 'catalogue', 'crowd',
+           'blob_field', 'figures', 'line_art', 'poster', 'tangle', 'topics', 'word_counts', 'latent_classes',
+           'baskets', 'minority', 'handful', 'crossing_lines', 'far_groups', 'cluttered', 'population']
 
 # %% structures.ipynb #72a7e447
 from typing import Any, TypeAlias
@@ -188,6 +188,29 @@ def catalogue(rng: Rng, n_rows: int) -> Groups:
         n_own = np.sum(labels == kind)
         poses = rng.normal(size=(n_own, freedom))[np.arange(n_own) // rng.integers(1, 7)]
         points[labels == kind] += spread * rng.lognormal(0, 0.3) * poses @ directions(freedom)
+    if rng.random() < 0.5:
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+    return points @ rotation(rng, width), labels
+
+# %% structures.ipynb #b192b86e
+def crowd(rng: Rng, n_rows: int) -> Groups:
+    count = int(np.clip(n_rows / log_uniform(rng, 8, 50), 15, 110))
+    labels = rng.permutation(n_rows) % count if rng.random() < 0.6 else memberships(rng, n_rows, count)
+    width = int(rng.choice([96, 192]))
+    decay = np.arange(1, width + 1) ** -rng.uniform(0.4, 0.7)
+
+    def directions(size: int) -> FloatArray:
+        return rng.normal(size=(size, width)) * decay / np.linalg.norm(decay)
+
+    means = directions(count)
+    for n_families in 2 + count // 3, 2 + count // 10:
+        means += rng.uniform(0.1, 0.9) * directions(n_families)[rng.integers(n_families, size=count)]
+    n_styles = int(log_uniform(rng, 2, 12))
+    styles = labels * n_styles + rng.integers(n_styles, size=n_rows)
+    points = means[labels] + rng.beta(1, 3, (n_rows, 1)) * means[rng.permutation(labels)]
+    points += rng.uniform(0.7, 1.3) * directions(count * n_styles)[styles]
+    points += rng.uniform(0.7, 1.4) * directions(n_rows)
+    points += rng.normal(0, rng.uniform(0, 0.9), (n_rows, 4)) @ directions(4)
     if rng.random() < 0.5:
         points /= np.linalg.norm(points, axis=1, keepdims=True)
     return points @ rotation(rng, width), labels
