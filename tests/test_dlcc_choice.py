@@ -107,3 +107,9 @@ def test_a_count_may_be_met_by_a_distant_handful():
     points = np.random.default_rng(0).normal(size=(600, 2))
     points[:9] = 0.3 * points[:9] + 9
     assert np.flatnonzero(dn.DLCC(n_clusters=2).fit_predict(points)).tolist() == [*range(9)]
+
+
+def test_many_faint_groups_are_not_cut_as_a_continuum():
+    rng, truth = np.random.default_rng(0), np.arange(900) % 30
+    X = 0.62 * rng.normal(size=(30, 40))[truth] + rng.normal(size=(900, 40))
+    assert adjusted_rand_score(truth, dn.DLCC(n_clusters=30).fit_predict(X)) > 0.35

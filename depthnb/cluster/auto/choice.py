@@ -85,10 +85,10 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     places[rows[heard]] = np.arange(len(heard))
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #24d4fb2b
+# %% ../../../nbs/cluster/auto/choice.ipynb #0043c61c
 MOST_RISK = 0.6  # above which the answer is one cluster
 _AGREED, _FIRM, _MOST_REFIT_CELLS = 0.93, 0.95, 4_000_000
-_CONTINUUM, _CONTINUUM_OF_SEGMENTS = 0.25, 0.55  # the confidence below which a request divides one
+_WEAK_LEAD, _STRONG_LEAD, _FEW_BANDS = 0.25, 0.55, 6
 
 
 class Answer(NamedTuple):
@@ -195,14 +195,18 @@ class Choice:
         ]
         return Answer(labels, "cuts across the table's main axes", refits, flat)
 
+    def _confidence_needed(self, count: int) -> float:
+        "By a candidate of `count` clusters, if the request is not to be taken as dividing a continuum."
+        if self.first.least_size or self.chance_of_one > 0.5:
+            return _STRONG_LEAD
+        return _WEAK_LEAD if count <= _FEW_BANDS else 0.0
+
     def counted(self, counts: range) -> Answer:
         "The answer with one of `counts` clusters, from the candidates that have so many."
         n_free = int(self.free.labels.max()) + 1
         counts = range(max(counts[0], 2), counts.stop)
         ranking = self.first.rank(*self.first.pool(counts))[0]
-        if not ranking or ranking[0].confidence < (
-            _CONTINUUM_OF_SEGMENTS if self.first.least_size else _CONTINUUM
-        ):
+        if not ranking or ranking[0].confidence < self._confidence_needed(counts[0]):
             return self._segments(min(max(n_free, counts[0]), counts[-1]))
         ballots, refits = ballots_of([ranking]), []
         if ballots.support.max() <= _AGREED:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['too_small', 'cut_along', 'Ranked', 'Hearing']
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #7d56b510
+# %% ../../../nbs/cluster/auto/hearing.ipynb #ef50bfd6
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,11 +17,12 @@ from .graph import NeighbourGraph, smallest_cluster
 from .pool import Pool, offers, pool_of
 from .ranker import shipped_ranker
 from .rescaling import rescaled_graph
-from ...core.rows import number_by_size
+from .segments import compact_segments
+from ...core.rows import members_of, number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...stats.ward import piece_means
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #365ade07
+# %% ../../../nbs/cluster/auto/hearing.ipynb #ab620a1b
 _CRUMB, _LEAK, _LINKS = 0.1, 0.05, 10
 
 
@@ -46,13 +47,24 @@ def too_small(labels: IntArray, graph: NeighbourGraph, weights: FloatArray, leas
     return is_small
 
 
+def _halved_to(points: FloatArray, labels: IntArray, count: int) -> IntArray:
+    "`labels`, with the widest clusters halved so that there are `count`."
+    members = members_of(labels)
+    scatters = np.round([len(rows) * points[rows].var(axis=0).sum() for rows in members], 6)
+    finer = 2 * labels
+    for cluster in np.argsort(-scatters, kind="stable")[: count - len(members)]:
+        rows = members[cluster]
+        finer[rows] += compact_segments(points[rows], np.ones(len(rows)), min(2, len(rows)), 0, steps=5)
+    return number_by_size(finer)
+
+
 def cut_along(labels: IntArray, islands: IntArray) -> IntArray:
     "`labels`, with every cluster that spans several `islands` cut apart."
     if not islands.max():
         return labels
     return number_by_size(np.unique(labels * (islands.max() + 1) + islands, return_inverse=True)[1])
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #fb1e4918
+# %% ../../../nbs/cluster/auto/hearing.ipynb #6dc66ff2
 @dataclass(frozen=True)
 class Ranked:
     "A candidate with every row labelled, and the ranker's verdict on it."
@@ -104,13 +116,16 @@ class Hearing:
             *offers(self.graph, self.rescaled),
         ]
 
-    def _fitting(self, labels: IntArray, islands: IntArray) -> IntArray:
+    def _fitting(self, labels: IntArray, islands: IntArray, fewest: int) -> IntArray:
         labels = cut_along(number_by_size(spread_labels(labels, self.graph.neighbours)), islands)
         is_small = too_small(labels, self.graph, self.weights, self.least_size)
         if not is_small.any():
             return labels
         labels = spread_labels(number_by_size(np.where(is_small[labels], -1, labels)), self.graph.neighbours)
-        return cut_along(number_by_size(labels), islands)
+        labels = cut_along(number_by_size(labels), islands)
+        if 0 < fewest - labels.max() - 1 <= fewest / 5 and len(is_small) == fewest:
+            return _halved_to(self.graph.points, labels, fewest)
+        return labels
 
     def pool(self, counts: range | None = None) -> tuple[Pool, BoolArray]:
         "The pool for any number of clusters or for one of `counts`, and which of its partitions are eligible."
@@ -122,8 +137,9 @@ class Hearing:
             candidates = candidates + [
                 offer for count in asked for offer in offers(self.graph, self.rescaled, count)
             ]
+        wanted = counts or range(0)
         pool = pool_of(
-            self.graph, candidates, lambda labels: self._fitting(labels, islands), counts or range(0)
+            self.graph, candidates, lambda labels: self._fitting(labels, islands, wanted.start), wanted
         )
         is_large = [
             np.bincount(offer.labels, self.weights).min() >= self.least_size for offer in pool.candidates

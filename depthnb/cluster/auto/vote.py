@@ -17,8 +17,8 @@ from .hearing import Ranked
 from ...core.rows import number_by_size
 from ...core.validation import FloatArray, IntArray
 
-# %% ../../../nbs/cluster/auto/vote.ipynb #16c53457
-BALLOTS, _TEMPERATURE, _REDRAWS = 12, 2.0, 40
+# %% ../../../nbs/cluster/auto/vote.ipynb #7c68f35e
+BALLOTS, _REDRAWS = 12, 40
 
 
 class Ballots(NamedTuple):
@@ -34,7 +34,7 @@ class Ballots(NamedTuple):
 
 def _chances(top: Sequence[Ranked]) -> FloatArray:
     # Coarse partitions agree more easily, and would win the vote for that alone.
-    return softmax([ranked.score / _TEMPERATURE + np.log(ranked.count) / 2 for ranked in top])
+    return softmax([ranked.score + np.log(ranked.count) / 2 for ranked in top])
 
 
 def ballots_of(rankings: Sequence[Sequence[Ranked]]) -> Ballots:
