@@ -111,5 +111,5 @@ def test_a_count_may_be_met_by_a_distant_handful():
 
 def test_many_faint_groups_are_not_cut_as_a_continuum():
     rng, truth = np.random.default_rng(0), np.arange(900) % 30
-    X = 0.62 * rng.normal(size=(30, 40))[truth] + rng.normal(size=(900, 40))
-    assert adjusted_rand_score(truth, dn.DLCC(n_clusters=30).fit_predict(X)) > 0.35
+    X = 0.5 * rng.normal(size=(30, 40))[truth] + rng.normal(size=(900, 40))
+    assert adjusted_rand_score(truth, dn.DLCC(n_clusters=30).fit_predict(X)) > 0.15  # a grid has .05

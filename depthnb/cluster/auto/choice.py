@@ -85,7 +85,7 @@ def _refit(draw: int, sample: Sample, first: Hearing, settings: Settings) -> _Re
     places[rows[heard]] = np.arange(len(heard))
     return _Refit(hearing, spread_labels(places, first.graph.neighbours))
 
-# %% ../../../nbs/cluster/auto/choice.ipynb #0043c61c
+# %% ../../../nbs/cluster/auto/choice.ipynb #b96494d0
 MOST_RISK = 0.6  # above which the answer is one cluster
 _AGREED, _FIRM, _MOST_REFIT_CELLS = 0.93, 0.95, 4_000_000
 _WEAK_LEAD, _STRONG_LEAD, _FEW_BANDS = 0.25, 0.55, 6
@@ -197,9 +197,11 @@ class Choice:
 
     def _confidence_needed(self, count: int) -> float:
         "By a candidate of `count` clusters, if the request is not to be taken as dividing a continuum."
-        if self.first.least_size or self.chance_of_one > 0.5:
+        if self.first.least_size:
             return _STRONG_LEAD
-        return _WEAK_LEAD if count <= _FEW_BANDS else 0.0
+        if count > _FEW_BANDS and self.first.graph.points.shape[1] > 3:
+            return 0.0
+        return _STRONG_LEAD if self.chance_of_one > 0.5 else _WEAK_LEAD
 
     def counted(self, counts: range) -> Answer:
         "The answer with one of `counts` clusters, from the candidates that have so many."
