@@ -48,7 +48,10 @@ def scorer_of(scoring: str, X: np.ndarray) -> Callable[[np.ndarray], float]:
 def dbcv(X: np.ndarray, labels: np.ndarray) -> float:
     lone = np.bincount(labels + 1)[labels + 1] < 2  # it is not defined for a cluster of one row
     labels = np.where(lone, -1, labels)
-    return validity_index(X, np.unique(labels, return_inverse=True)[1] - (labels.min() < 0))
+    try:
+        return validity_index(X, np.unique(labels, return_inverse=True)[1] - (labels.min() < 0))
+    except AssertionError:  # hdbscan fails to build the spanning tree of some clusters
+        return np.nan
 
 
 def picks(X: np.ndarray, truths: list[np.ndarray]) -> dict[tuple[str, str], float]:
