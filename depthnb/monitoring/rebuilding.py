@@ -198,7 +198,7 @@ def _around(
     )
     return recounted(clustering, predictor, table, fresh.rows is not None)
 
-# %% ../../nbs/monitoring/rebuilding.ipynb #c8d2f75e
+# %% ../../nbs/monitoring/rebuilding.ipynb #7a16a670
 _CLOSE, _FAIR = 0.97, 0.85
 
 
@@ -242,7 +242,7 @@ def rebuilt(
             if target.fidelity(predictor.predict(old.encode(target.frame)), carried.bodies) >= _FAIR:
                 return _around(predictor, old, fresh, target, table)
     labels, found = _relabelled(fresh, target)
-    if table is not None and target.fidelity(found) < _CLOSE:
+    if table is not None and target.fidelity(found) < 1:
         fidelity, predictor, like = max(_refits(old, fresh, target), key=lambda refit: refit[0])
         if fidelity > target.fidelity(found):
             return _around(predictor, like, fresh, target, table)
