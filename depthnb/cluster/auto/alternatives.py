@@ -5,19 +5,18 @@
 # %% auto #0
 __all__ = ['Option', 'runners_up']
 
-# %% ../../../nbs/cluster/auto/alternatives.ipynb #43b1d4b6
+# %% ../../../nbs/cluster/auto/alternatives.ipynb #c45ddd37
 from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
 
-from .segments import compact_segments, merged_to
+from .segments import merged_to, widest_divided
 from ..fitted.jury import adjusted_rand
-from ...core.rows import members_of, number_by_size
 from ...core.validation import FloatArray, IntArray
 from ...stats.ward import piece_means, ward_merges
 
-# %% ../../../nbs/cluster/auto/alternatives.ipynb #e3bcd01b
+# %% ../../../nbs/cluster/auto/alternatives.ipynb #25c48566
 Option = tuple[IntArray, str]  # labels, and what they are
 _ALIKE, _SHARP_RISE = 0.85, 5
 
@@ -38,15 +37,10 @@ def _merged(points: FloatArray, labels: IntArray) -> Iterator[Option]:
 
 
 def _divided(points: FloatArray, labels: IntArray) -> Iterator[Option]:
-    members = sorted(
-        members_of(labels), key=lambda rows: -round(len(rows) * points[rows].var(axis=0).sum(), 6)
-    )
-    for n_divided, parts in dict.fromkeys([(-(-len(members) // 2), 2), (len(members), 2), (len(members), 4)]):
-        finer = labels * parts
-        for rows in members[:n_divided]:
-            if len(rows) >= 5 * parts:
-                finer[rows] += compact_segments(points[rows], np.ones(len(rows)), parts, 0, steps=0)
-        yield number_by_size(finer), "the widest clusters, divided"
+    count = int(labels.max()) + 1
+    for n_divided, parts in dict.fromkeys([(-(-count // 2), 2), (count, 2), (count, 4)]):
+        finer = widest_divided(points, labels, n_divided, parts, fewest_rows=5 * parts, steps=0)
+        yield finer, "the widest clusters, divided"
 
 
 def runners_up(

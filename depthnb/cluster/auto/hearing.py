@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['too_small', 'cut_along', 'Ranked', 'Hearing']
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #ef50bfd6
+# %% ../../../nbs/cluster/auto/hearing.ipynb #f5d21bda
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,12 +17,12 @@ from .graph import NeighbourGraph, smallest_cluster
 from .pool import Pool, offers, pool_of
 from .ranker import shipped_ranker
 from .rescaling import rescaled_graph
-from .segments import compact_segments
-from ...core.rows import members_of, number_by_size
+from .segments import widest_divided
+from ...core.rows import number_by_size
 from ...core.validation import BoolArray, FloatArray, IntArray
 from ...stats.ward import piece_means
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #ab620a1b
+# %% ../../../nbs/cluster/auto/hearing.ipynb #365ade07
 _CRUMB, _LEAK, _LINKS = 0.1, 0.05, 10
 
 
@@ -47,24 +47,13 @@ def too_small(labels: IntArray, graph: NeighbourGraph, weights: FloatArray, leas
     return is_small
 
 
-def _halved_to(points: FloatArray, labels: IntArray, count: int) -> IntArray:
-    "`labels`, with the widest clusters halved so that there are `count`."
-    members = members_of(labels)
-    scatters = np.round([len(rows) * points[rows].var(axis=0).sum() for rows in members], 6)
-    finer = 2 * labels
-    for cluster in np.argsort(-scatters, kind="stable")[: count - len(members)]:
-        rows = members[cluster]
-        finer[rows] += compact_segments(points[rows], np.ones(len(rows)), min(2, len(rows)), 0, steps=5)
-    return number_by_size(finer)
-
-
 def cut_along(labels: IntArray, islands: IntArray) -> IntArray:
     "`labels`, with every cluster that spans several `islands` cut apart."
     if not islands.max():
         return labels
     return number_by_size(np.unique(labels * (islands.max() + 1) + islands, return_inverse=True)[1])
 
-# %% ../../../nbs/cluster/auto/hearing.ipynb #6dc66ff2
+# %% ../../../nbs/cluster/auto/hearing.ipynb #f859d722
 @dataclass(frozen=True)
 class Ranked:
     "A candidate with every row labelled, and the ranker's verdict on it."
@@ -123,8 +112,9 @@ class Hearing:
             return labels
         labels = spread_labels(number_by_size(np.where(is_small[labels], -1, labels)), self.graph.neighbours)
         labels = cut_along(number_by_size(labels), islands)
-        if 0 < fewest - labels.max() - 1 <= fewest / 5 and len(is_small) == fewest:
-            return _halved_to(self.graph.points, labels, fewest)
+        n_lost = fewest - int(labels.max()) - 1
+        if len(is_small) == fewest and 0 < n_lost <= fewest / 5:
+            return widest_divided(self.graph.points, labels, n_lost, parts=2, fewest_rows=2, steps=5)
         return labels
 
     def pool(self, counts: range | None = None) -> tuple[Pool, BoolArray]:
